@@ -2,6 +2,7 @@
 
 import http.client
 import json
+import queue
 import re
 import signal
 import socket
@@ -9,12 +10,15 @@ import subprocess
 import sys
 from contextlib import contextmanager
 from functools import partial
+from pathlib import Path
 from urllib.parse import urlsplit
+from urllib.request import url2pathname
 
 import pytest
 from playwright.sync_api import expect, sync_playwright
 
 from tensodsl.cli.view.board import Board
+from tensodsl.cli.view.browser import opened_in_browser
 from tensodsl.cli.view.server import Server
 from tensodsl.cli.view.tasks import Job, drawn, solved
 from tensodsl.sources import Bundle
@@ -120,6 +124,18 @@ def test_it_listens_on_the_loopback_only_and_tells_of_a_port_in_use(spec):
 def test_a_missing_spec_is_refused(spec):
     ran = tns("view", spec.with_name("ve.tns"), "--no-open")
     assert ran.code == 2 and "did you mean `vee.tns`" in ran.err
+
+
+def test_the_browser_gets_a_private_page_and_not_the_token(monkeypatch):
+    given = queue.Queue()
+    monkeypatch.setattr("webbrowser.open", given.put)
+    with Server(0, Board(""), "") as server, opened_in_browser(server.address):
+        link = given.get(timeout=10)
+        page = Path(url2pathname(urlsplit(link).path))
+        assert link.startswith("file:") and server.token not in link
+        assert f'content="0;url={server.address}"' in page.read_text()
+        assert sys.platform == "win32" or not page.parent.stat().st_mode & 0o077
+    assert not page.parent.exists()
 
 
 @pytest.mark.skipif(not CHROMIUM, reason="needs Chromium")

@@ -2,11 +2,11 @@
 
 import argparse
 import threading
-import webbrowser
-from contextlib import closing
+from contextlib import closing, nullcontext
 
 from tensodsl.cli.output import OutputError, is_stream, report_failure
 from tensodsl.cli.view.board import Board
+from tensodsl.cli.view.browser import opened_in_browser
 from tensodsl.cli.view.follower import Follower
 from tensodsl.cli.view.server import Server
 from tensodsl.diagnostics import Error, printable, reason
@@ -32,8 +32,7 @@ def execute(options: argparse.Namespace) -> int:
         threading.Thread(target=server.serve_forever, daemon=True).start()
         try:
             print(f"{printable(name)} is at {server.address} until Ctrl-C", flush=True)
-            if not options.no_open:  # in a thread, as some browsers do not return
-                threading.Thread(target=webbrowser.open, args=[server.address], daemon=True).start()
-            follower.follow()
+            with nullcontext() if options.no_open else opened_in_browser(server.address):
+                follower.follow()
         finally:
             server.shutdown()
