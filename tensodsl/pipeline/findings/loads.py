@@ -14,6 +14,8 @@ from tensodsl.language.values.combinations import Combination
 from tensodsl.language.values.sets import SetKind
 from tensodsl.pipeline.solution import Solution
 from tensodsl.solvers.system.loads import faces_of
+from tensodsl.syntax import expressions as e
+from tensodsl.syntax import statements as s
 
 _UPRIGHT = 1e-4  # the share of its size that shows in plan: the rounding of a drawing leaves less
 
@@ -25,8 +27,9 @@ def load_findings(spec: Spec, solution: Solution) -> Iterator[Diagnostic]:
         alone = Combination(((case, 1.0),))
         if spec.varies_in_time(alone):
             continue
-        loading, span = spec.own_loading(alone, solution), spec.program.cases[case].statement.label.span
-        if _is_zero(loading):
+        statement = spec.program.cases[case].statement
+        loading, span = spec.own_loading(alone, solution), statement.label.span
+        if _is_zero(loading) and not _is_meant_to_be_empty(statement):
             yield warning(span, f"the load `{case.name}` comes to nothing, as its values are zero or cancel")
         for upright in _without_plan(spec, solution, loading):
             yield warning(
@@ -37,11 +40,28 @@ def load_findings(spec: Spec, solution: Solution) -> Iterator[Diagnostic]:
 
 
 def _is_zero(loading: Loading) -> bool:
-    """A load that states nothing is meant to be so."""
     values = (getattr(loading, field.name) for field in fields(loading))
     arrays = [value for value in values if isinstance(value, np.ndarray)]
     has_more = bool(loading.gravity or loading.losses or loading.water)
     return bool(arrays) and not has_more and not any(array.any() for array in arrays)
+
+
+def _is_meant_to_be_empty(case: s.LoadCase) -> bool:
+    """As `load rest { point head: 0 kN * down }` is. A param, a table or a formula that gives zero may be a slip."""
+    return all(isinstance(one, s.Load) and _is_written_as_zero(one.value) for one in case.body)
+
+
+def _is_written_as_zero(value: e.Expr) -> bool:
+    match value:
+        case e.Number():
+            return value.value == 0
+        case e.WithUnit():
+            return _is_written_as_zero(value.value)
+        case e.Vector():
+            return all(map(_is_written_as_zero, value.items))
+        case e.Arithmetic(operator="*"):
+            return _is_written_as_zero(value.left) or _is_written_as_zero(value.right)
+    return False
 
 
 def _without_plan(spec: Spec, solution: Solution, loading: Loading) -> Iterator[str]:

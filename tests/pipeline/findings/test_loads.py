@@ -19,7 +19,9 @@ analyze snow
     [
         ('area wall: 1 kPa * down { on = "plan" }; point c: 1 kN * down', "a plan does not show `wall`"),
         ('line post: 1 kN/m * down { on = "plan" }', "a plan does not show `post`"),
-        ("point c: 0 kN * down", "zero or cancel"),
+        ("point c: (c.z - 3 m) * 1 kN/m * down", "zero or cancel"),
+        ("point c: 0 kN * down", None),
+        ("point b: (0, 0, 0) kN; pressure wall: 0 kPa", None),
         ("pressure wall: 1 kPa; pressure wall: -1 kPa", "zero or cancel"),
         ('line [post, sill]: 1 kN/m * down { on = "plan" }', None),
         ("point b: 1 kN * up; point c: 1 kN * down", None),
