@@ -73,7 +73,7 @@ def _explain(spec: Spec, plan: FormPlan, failure: NoForm) -> Diagnostic:
     members = model.mention("member", failure.members) if len(failure.members) else "the members"
     groups = group_names(spec, failure.members)
     known = failure.amount is not None and np.isfinite(failure.amount)
-    length, force = (measure(failure.amount or 0, unit) for unit in (options.length_unit, options.force_unit))
+    length, force = measure(failure.amount or 0, options.length_unit), options.force_text(failure.amount or 0)
     left = f": {force} is left out of balance" if known else ""
     faces = model.triangles.face[failure.triangles] if model.triangles else failure.triangles
     skin = listed([f"`{one.name}`" for one in model.owners_of("panel", faces)]) or "the membrane"

@@ -98,7 +98,8 @@ def explain_analysis(spec: Spec, state: Combination, failure: SolverError) -> Di
                 f"{under} `shorten` takes the whole length of {model.mention('member', failure.members)}",
             )
         case OutOfReach():
-            worst, unit = int(np.abs(failure.wanted - failure.reached).argmax()), spec.options.force_unit
+            worst = int(np.abs(failure.wanted - failure.reached).argmax())
+            unit = spec.options.force_unit_for([failure.wanted[worst], failure.reached[worst]])
             return error(
                 span,
                 f"{under} no stroke of the jack gives `{model.name('member', failure.members[worst])}` "
@@ -131,7 +132,7 @@ def explain_analysis(spec: Spec, state: Combination, failure: SolverError) -> Di
             return _explain_sliding(spec, under, failure)
         case NoConvergence():
             is_finite = math.isfinite(failure.residual)
-            left = measure(failure.residual, spec.options.force_unit) if is_finite else "a boundless force"
+            left = spec.options.force_text(failure.residual) if is_finite else "a boundless force"
             return error(
                 span,
                 f"no convergence {under}: equilibrium was found up to {figure(100 * failure.reached, 3)} % of the "

@@ -135,3 +135,7 @@ class Style:
     def left_out(self, count: int) -> list[Block]:
         more = "--json" if self.detail else "--detail or --json"
         return [Note(f"{count - self.most_rows:,} more rows: see {more}.")] if count > self.most_rows else []
+
+    def table(self, headers: list[str], alignment: str, rows: Sequence[Sequence[str | Cell]]) -> list[Block]:
+        """The first rows, and a note of how many are left out. Nothing if there are no rows."""
+        return [Table(headers, alignment, rows[: self.most_rows]), *self.left_out(len(rows))] if rows else []

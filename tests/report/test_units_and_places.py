@@ -16,6 +16,25 @@ def test_small_forces_are_in_newtons_unless_the_spec_chooses(hanger):
     assert "Forces in kN," in tns("run", hanger, "--set", "weight=12N").out
 
 
+def test_small_forces_are_in_newtons_in_every_table_and_warning_but_not_in_a_file(tmp_path):
+    spec = tmp_path / "string.tns"
+    spec.write_text("""
+        section thread { material = material(E = 1 GPa), area = 1 mm^2, mass = 0 kg/m }
+        node p = [(0, 0, 0), (1, 0, 0), (2, 0, 0)] m
+        support [p[1], p[3]]: pinned
+        support p[2]: y z
+        cable left: p[1] -- p[2] { section = thread, force = 10 N }
+        cable right: p[2] -- p[3] { section = thread, force = 14 N }
+        stage tight { jack left: 20 N }
+        for one in cables { load cut[one] { remove one } }""")
+    ran = tns("run", spec, "--detail")
+    assert "4 N is out of balance" in ran.err
+    assert "Jacks in mm and N" in ran.out and "Losses, with the greatest forces in N" in ran.out
+    assert "Fx, N" in ran.out and "kN" not in ran.out
+    tns("export", spec, tmp_path / "anchors.csv", "--table", "anchors")
+    assert "Fx (kN)" in (tmp_path / "anchors.csv").read_text()
+
+
 def test_a_column_has_one_unit(hanger):
     hanger.write_text("show pulls: [record(pull = x) for x in [[20 N, 30 N], [2 kN, 3 kN]]]")
     assert not re.search(r"\d N", tns("run", hanger).out)

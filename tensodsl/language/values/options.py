@@ -4,6 +4,7 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from tensodsl.ir.arrays import Floats
 from tensodsl.language.values import dimensions as d
@@ -44,11 +45,15 @@ class Options:
 
     is_force_unit_stated = False
 
-    def force_unit_for(self, largest: float) -> str:
-        """Of a table with forces up to this size. Small ones are in N, unless the spec has chosen the unit."""
-        return (
-            "N" if _NO_FORCE < largest < _SMALL_FORCE and not self.is_force_unit_stated else self.force_unit
-        )
+    def force_unit_for(self, forces: ArrayLike) -> str:
+        """Of forces that are read together. Small ones are in N, unless the spec has chosen the unit."""
+        largest = np.abs(np.nan_to_num(np.asarray(forces, float))).max(initial=0)
+        is_small = _NO_FORCE < largest < _SMALL_FORCE
+        return "N" if is_small and not self.is_force_unit_stated else self.force_unit
+
+    def force_text(self, force: float, digits: int = 4) -> str:
+        """Of a force that stands alone, as in a message."""
+        return measure(force, self.force_unit_for(force), digits)
 
     def unit_for(self, dimension: d.Dimension) -> str:
         force, length, mass = self.force_unit, self.length_unit, self.mass_unit

@@ -82,19 +82,18 @@ def panel_findings(spec: Spec, solution: Solution) -> Iterator[Diagnostic]:
 
 
 def reference_findings(spec: Spec, solution: Solution) -> Iterator[Diagnostic]:
-    model, reference, unit = spec.model, solution.reference, spec.options.force_unit
+    model, reference = spec.model, solution.reference
     force, left = reference.state.force, np.linalg.norm(reference.out_of_balance, axis=1)
     if spec.form:
         left[spec.form.standing] = 0
     fabric = reference.state.fabric
-    is_limp = not (
-        reference.state.is_inflated or force.any() or (fabric is not None and fabric.any())
-    )  # and is to be blown up
+    is_stressed = force.any() or (fabric is not None and fabric.any())
+    is_limp = not (is_stressed or reference.state.is_inflated)  # and is yet to be blown up
     if left.max(initial=0) > reference.tolerated_imbalance and not (reference.tuning or is_limp):
         node = int(np.argmax(left >= (1 - 1e-9) * left.max()))
         yield warning(
             model.owner("node", node).span,
-            f"the prestress is not in equilibrium as drawn: {measure(left[node], unit)} "
+            f"the prestress is not in equilibrium as drawn: {spec.options.force_text(left[node])} "
             f"is out of balance at `{model.name('node', node)}`",
             "each load state settles first, which changes these forces and adds to its displacements",
             "`formfind` finds the shape in which a membrane's prestress balances"
@@ -115,6 +114,7 @@ def reference_findings(spec: Spec, solution: Solution) -> Iterator[Diagnostic]:
             yield replace(finding, message=f"in the reference state {finding.message}")
     for index in reference.prestress.uneven_targets if reference.prestress else ():
         span, forces = spec.prestress.spans[index], force[spec.prestress.targets[index].members]
+        unit = spec.options.force_unit_for(forces)
         yield warning(
             span,
             f"the members of `{span.text}` cannot share one force: they run from "
@@ -124,10 +124,11 @@ def reference_findings(spec: Spec, solution: Solution) -> Iterator[Diagnostic]:
 
 def sliding_findings(spec: Spec, solution: Solution) -> Iterator[Diagnostic]:
     """One for each statement, about its worst joint."""
-    model, unit, told = spec.model, spec.options.force_unit, set()
+    model, told = spec.model, set()
     for joint in [] if solution.reference.tuning else slipping_joints(solution.reference.state, _SLIPS):
         if (owner := model.owner("member", joint.member)) not in told:
             told.add(owner)
+            unit = spec.options.force_unit_for([joint.behind, joint.ahead])
             yield warning(
                 owner.span,
                 f"`{owner.name}` will slip from the reference state: at `{model.name('node', joint.node)}` it has "
@@ -138,7 +139,7 @@ def sliding_findings(spec: Spec, solution: Solution) -> Iterator[Diagnostic]:
 
 
 def prestress_findings(spec: Spec, solution: Solution) -> Iterator[Diagnostic]:
-    model, prestress, unit = spec.model, solution.reference.prestress, spec.options.force_unit
+    model, prestress = spec.model, solution.reference.prestress
     if prestress is None:
         return
     if prestress.bends and solution.has_stiffness and not (verdict := solution.reference_stability).stable:
@@ -149,6 +150,7 @@ def prestress_findings(spec: Spec, solution: Solution) -> Iterator[Diagnostic]:
         )
     for better in prestress.better_targets:
         span, asked = spec.prestress.spans[better.target], spec.prestress.targets[better.target].force
+        unit = spec.options.force_unit_for([asked, *better.forces])
         low, high = (measure(one, unit, 3) for one in better.forces)
         now, then = (measure(one, unit, 3) for one in (abs(prestress.force[better.weakest]), better.least))
         kind = "cable" if prestress.force[better.weakest] > 0 else "strut"

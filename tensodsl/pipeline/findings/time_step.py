@@ -151,9 +151,8 @@ def missed_mode(
                     np.maximum(peak, np.abs(values), out=peak)
     except (SolverError, SpecError):
         return
-    for watch, finer, unit in zip(
-        watches, peaks, (options.displacement_unit, options.force_unit), strict=True
-    ):
+    units = options.displacement_unit, options.force_unit_for(force.peak)
+    for watch, finer, unit in zip(watches, peaks, units, strict=True):
         found = np.abs(recording.statistics[watch].peak)
         scale = np.maximum(np.maximum(found, finer), _NOTABLE * finer.max(initial=0))
         change = np.abs(finer - found) / np.where(scale > 0, scale, np.inf)

@@ -107,8 +107,8 @@ def _shadings(outcome: Outcome) -> Iterator[tuple[str, Shading]]:
         axial["The greatest force in any load state."] = np.fmax.reduce(ranges[..., 1])
         axial["The least force in any load state."] = np.fmin.reduce(ranges[..., 0])
     for caption, forces in axial.items():
-        if (largest := np.abs(np.nan_to_num(forces)).max(initial=0)) > _ROUNDING:
-            unit = options.force_unit_for(largest)
+        if (np.abs(forces) > _ROUNDING).any():
+            unit = options.force_unit_for(forces)
             yield caption, Shading(False, forces / unit_size(unit), f"Axial force, {unit}, tension positive")
     if model.triangles:
         unit, values = options.unit_for(d.LINE_FORCE), np.full(model.count("panel"), np.nan)

@@ -22,11 +22,8 @@ def beam_section(outcome: Outcome, style: Style) -> Section:
         return Section("Beams")
     by_state = [results(model, state, JSON, "beam") for state in loaded.values()]
     found = {field.name: np.array([one[field] for one in by_state]) for field in by_state[0]}
-    moment, force, stress = (
-        options.unit_for(d.MOMENT),
-        options.force_unit_for(found["shear"].max()),
-        options.stress_unit,
-    )
+    moment, stress = options.unit_for(d.MOMENT), options.stress_unit
+    force = options.force_unit_for(found["shear"])
     units = {"moment": moment, "torsion": moment, "shear": force, "von_mises": stress}
     columns = {name: NumberColumn(found[name].max(axis=0), unit) for name, unit in units.items()}
     columns["torsion"] = NumberColumn([found["moment"].max(), found["torsion"].max()], moment)

@@ -1,12 +1,14 @@
 """The pressure and the volume of each chamber, in each state."""
 
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
 
+from tensodsl.language.values import dimensions as d
 from tensodsl.language.values.options import measure
 from tensodsl.pipeline.steps import Outcome
-from tensodsl.report.model import Block, Note, Section, Style, Table
+from tensodsl.report.model import Note, Section, Style
 from tensodsl.report.sections.columns import NumberColumn
 
 
@@ -15,33 +17,30 @@ def chamber_section(outcome: Outcome, style: Style) -> Section:
     if not (chambers := solution.structure.chambers):
         return Section("Chambers")
     states = {"reference": solution.equilibrium(None), **solution.equilibria()}
+    gases = {name: state.gas for name, state in states.items() if state.gas}
+    pressure = NumberColumn(np.ravel([gas.pressure for gas in gases.values()]), "Pa")
+    volume = NumberColumn(np.ravel([gas.volume for gas in gases.values()]), "m^3")
+    air = ["sealed" if is_sealed else "blower" for is_sealed in chambers.sealed]
     rows = [
-        (
-            name,
-            "sealed" if chambers.sealed[number] else "blower",
-            state,
-            one.gas.pressure[number],
-            one.gas.volume[number],
-        )
+        [name, air[number], state, pressure(gas.pressure[number]), volume(gas.volume[number])]
         for number, name in enumerate(model.names("chamber", model.everything("chamber").ids))
-        for state, one in states.items()
-        if one.gas
+        for state, gas in gases.items()
     ]
-    pressure, volume = (
-        NumberColumn(np.array([row[at] for row in rows]), unit) for at, unit in ((3, "Pa"), (4, "m^3"))
-    )
-    cells = [[*row[:3], pressure(row[3]), volume(row[4])] for row in rows[: style.most_rows]]
-    blocks: list[Block] = [Table(["Chamber", "Air", "State", "Pressure, Pa", "Volume, m^3"], "lllrr", cells)]
+    headers = ["Chamber", "Air", "State", "Pressure, Pa", "Volume, m^3"]
+    return Section("Chambers", [*style.table(headers, "lllrr", rows), *_needed_prestress(outcome)])
+
+
+def _needed_prestress(outcome: Outcome) -> Iterator[Note]:
+    """Of each chamber that is given both its shape and its pressure."""
+    model, unit = outcome.spec.model, outcome.spec.options.unit_for(d.LINE_FORCE)
     for number, chamber in enumerate(model.chambers):
         if chamber.has_aim and not np.isnan(chamber.pressure):
-            woven = model.membranes.rows(chamber.faces[model.membranes.holds(chamber.faces)])
-            found = measure(model.membranes.prestress.values[woven].max(), "kN/m")
-            blocks.append(
-                Note(
-                    f"For its shape and pressure, `{model.name('chamber', number)}` needs a prestress of {found}."
-                )
+            cloth = model.membranes.rows(chamber.faces[model.membranes.holds(chamber.faces)])
+            name, found = (
+                model.name("chamber", number),
+                measure(model.membranes.prestress.values[cloth].max(), unit),
             )
-    return Section("Chambers", [*blocks, *style.left_out(len(rows))])
+            yield Note(f"For its shape and pressure, `{name}` needs a prestress of {found}.")
 
 
 def chamber_data(outcome: Outcome) -> dict[str, Any] | None:

@@ -9,6 +9,7 @@ from tensodsl.diagnostics import plural
 from tensodsl.ir.earthquakes import Shaking
 from tensodsl.language.model.envelope import Bounds, Envelope, has_bounds
 from tensodsl.language.model.result_fields import JSON, ResultField, Solved, fields_in
+from tensodsl.language.values import dimensions as d
 from tensodsl.language.values.options import figure, measure
 from tensodsl.language.values.sets import Selection
 from tensodsl.pipeline.steps import Outcome
@@ -113,7 +114,7 @@ def _result_rows(outcome: Outcome, envelope: Envelope, style: Style) -> Iterator
     model, options = outcome.spec.model, outcome.spec.options
 
     def row(label: str, field: ResultField, element: int, values: list[float]) -> list[str | Cell]:
-        unit = field.unit(options)
+        unit = options.force_unit_for(values) if field.dimension == d.FORCE else field.unit(options)
         return [f"{label}, {unit}", model.name(field.kind, element), *map(NumberColumn(values, unit), values)]
 
     for name, label in _AT_NODES.items():

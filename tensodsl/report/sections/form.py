@@ -50,7 +50,7 @@ def form_section(outcome: Outcome, style: Style) -> Section:
     force, length = reference.state.force, reference.length
     columns = {
         "q": (force / length, options.unit_for(d.LINE_FORCE)),
-        "Force": (force, options.force_unit_for(np.abs(force).max(initial=0))),
+        "Force": (force, options.force_unit_for(force)),
         "Length": (length, options.length_unit),
     }
     rows, count = group_rows(spec.model, style)

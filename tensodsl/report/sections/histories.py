@@ -59,14 +59,14 @@ def _rows(outcome: Outcome, recording: Recording, style: Style) -> Iterator[list
     ):
         if (statistics := found[key]) and statistics.peak.any():
             node, axis = _worst(statistics)
-            unit = unit or options.force_unit_for(np.abs(statistics.peak).max())
+            unit = unit or options.force_unit_for(statistics.peak)
             yield _row(label + "xyz"[axis], model.name("node", node), statistics, (node, axis), unit)
 
     def worst_of(statistics: Statistics, rows: Ints) -> int:
         return int(rows[np.abs(statistics.peak[rows]).argmax()])
 
     if forces := found["forces"]:
-        unit = options.force_unit_for(np.abs(forces.peak).max(initial=0))
+        unit = options.force_unit_for(forces.peak)
         for group in group_rows(model, style)[0]:
             if len(ids := group.ids[present["member"][group.ids]]):
                 member = worst_of(forces, ids)

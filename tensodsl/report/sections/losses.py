@@ -53,7 +53,8 @@ def loss_section(outcome: Outcome, style: Style) -> Section:
         return Section("Losses")
     worst, shown, counts = damages[0], damages[: style.most_rows], Counter(one.lost for one in damages)
     shares = _cells([one.strength for one in shown], "%")
-    forces = _cells([one.force for one in shown], options.force_unit)
+    force_unit = options.force_unit_for([one.force.value for one in shown if one.force])
+    forces = _cells([one.force for one in shown], force_unit)
     movements = _cells([one.displacement for one in shown], options.displacement_unit)
     rows: list[list[str | Cell]] = []
     for one, share, force, moved in zip(shown, shares, forces, movements, strict=True):
@@ -70,6 +71,6 @@ def loss_section(outcome: Outcome, style: Style) -> Section:
         facts.append(("Moves most", f"without {farthest.lost}, by {distance}"))
     table = Table(["Lost", "State", "Used, %", "in", "Force", "in", "|u|", ""], "lLrlrLrl", rows)
     return Section(
-        f"Losses, with the greatest forces in {options.force_unit} and displacements in {options.displacement_unit}",
+        f"Losses, with the greatest forces in {force_unit} and displacements in {options.displacement_unit}",
         [Facts(facts), table, *style.left_out(len(damages))],
     )

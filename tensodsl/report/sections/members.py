@@ -67,7 +67,7 @@ def force_section(outcome: Outcome, style: Style) -> Section:
     if not rows or not (loaded or settled or (prestress.any() and not outcome.spec.form)):
         return Section("Forces")
     largest = [np.abs(forces).max() for forces in (prestress, *(state.force for state in loaded.values()))]
-    unit = outcome.spec.options.force_unit_for(max(largest))
+    unit = outcome.spec.options.force_unit_for(largest)
     force = NumberColumn(largest, unit)
     standings = outcome.solution.standings()
     ranges = np.array([standings[name].known("member", one.force_range) for name, one in loaded.items()])

@@ -12,6 +12,7 @@ def pond_section(outcome: Outcome, style: Style) -> Section:
     states = {name: state for name, state in outcome.solution.equilibria().items() if state.water}
     ponds = [(name, pond) for name, state in states.items() for pond in state.ponds]
     ponds.sort(key=lambda one: not one[1].runs_away)
+    force_unit = options.force_unit_for([pond.weight for _, pond in ponds])
     rows: list[list[str | Cell]] = [
         [
             name,
@@ -22,7 +23,7 @@ def pond_section(outcome: Outcome, style: Style) -> Section:
             else measure(pond.depth, options.displacement_unit, 3),
             measure(pond.area, options.unit_for(d.AREA), 3),
             measure(pond.volume, options.unit_for(d.VOLUME), 3),
-            measure(pond.weight, options.force_unit, 3),
+            measure(pond.weight, force_unit, 3),
         ]
         for name, pond in ponds[: style.most_rows]
     ]

@@ -4,11 +4,11 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from tensodsl.language.values.options import unit_size
+from tensodsl.language.values.options import Options, unit_size
 from tensodsl.pipeline.steps import Outcome
 from tensodsl.report.csv_table import Column
 from tensodsl.report.model import Block, Note, Section, Style, Table
-from tensodsl.report.schedules.tables import SCHEDULES, Schedule, Schedules
+from tensodsl.report.schedules.tables import SCHEDULES, Schedule, Schedules, numbers
 from tensodsl.report.sections.columns import NumberColumn
 
 _LENGTH_RESOLUTION = 1e-4  # m
@@ -17,18 +17,30 @@ _MAKING = ("marking load", "warmer by", "marked", "start deduction", "end deduct
 
 
 def schedule_sections(outcome: Outcome, style: Style) -> Iterator[Section]:
-    unit, most = outcome.spec.options.length_unit, style.most_rows
+    options, most = outcome.spec.options, style.most_rows
+    unit = options.length_unit
     schedules = Schedules(outcome, unit)
     for name, make in SCHEDULES.items():
         if name == "hubs" or not (schedule := make(schedules)).row_count:  # `hub_kinds` has the same angles
             continue
-        blocks: list[Block] = [_table(columns, unit, most) for columns in _parts(name, schedule)]
+        parts = _parts(name, schedule._replace(columns=_with_fitting_force_unit(schedule.columns, options)))
+        blocks: list[Block] = [_table(columns, unit, most) for columns in parts]
         if schedule.row_count > most:
             blocks.append(
                 Note(f"{schedule.row_count - most:,} more rows: see the workbook, or --table {name}.")
             )
         notes = Note(" ".join([*schedule.notes, *schedule.limits]))
         yield Section(f"Schedule of {schedule.title.lower()}", [*blocks, notes])
+
+
+def _with_fitting_force_unit(columns: list[Column], options: Options) -> list[Column]:
+    """A file keeps the spec's unit, whatever its numbers. The report has small forces in N."""
+    size = unit_size(options.force_unit)
+    forces = {
+        one.name: size * np.array(one.cells, float) for one in columns if one.unit == options.force_unit
+    }
+    unit = options.force_unit_for(list(forces.values()))
+    return [numbers(one.name, unit, forces[one.name]) if one.name in forces else one for one in columns]
 
 
 def _parts(name: str, schedule: Schedule) -> list[list[Column]]:

@@ -88,7 +88,7 @@ def _stage_section(outcome: Outcome, stages: list[StageResults], style: Style) -
     model, options = outcome.spec.model, outcome.spec.options
     totals = [np.linalg.norm(one.standing.movements(one.state), axis=1) for one in stages]
     peaks = [np.abs(one.state.force).max(initial=0) for one in stages]
-    unit = options.force_unit_for(max(peaks, default=0))
+    unit = options.force_unit_for(peaks)
     force = NumberColumn(peaks, unit)
     movement = NumberColumn([sizes.max(initial=0) for sizes in totals], options.displacement_unit)
     # Of too many, the last is kept, then the unstable ones, and then those with the greatest forces.
@@ -112,7 +112,9 @@ def _stage_section(outcome: Outcome, stages: list[StageResults], style: Style) -
 def _jack_section(outcome: Outcome, stages: list[StageResults], style: Style) -> Section:
     options, groups = outcome.spec.options, merged_groups(outcome.spec.model, style)
     found = [stage.strokes for stage in stages]
-    force = NumberColumn(np.concatenate([[*one.forces, *one.jacked_to] for one in found]), options.force_unit)
+    every_force = np.concatenate([[*one.forces, *one.jacked_to] for one in found])
+    unit = options.force_unit_for(every_force)
+    force = NumberColumn(every_force, unit)
     stroke = NumberColumn(np.concatenate([one.strokes for one in found]), options.displacement_unit)
 
     def span(column: NumberColumn, values: Floats) -> str:
@@ -128,7 +130,7 @@ def _jack_section(outcome: Outcome, stages: list[StageResults], style: Style) ->
     table = Table(
         ["Stage", "Group", "Count", "Stroke", "Jacked to", "Force at end"], "llrrrr", rows[: style.most_rows]
     )
-    heading = f"Jacks in {options.displacement_unit} and {options.force_unit}; a positive stroke shortens"
+    heading = f"Jacks in {options.displacement_unit} and {unit}; a positive stroke shortens"
     return Section(heading, [table, *style.left_out(len(rows))] if rows else [])
 
 

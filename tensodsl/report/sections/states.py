@@ -111,7 +111,7 @@ def reaction_section(outcome: Outcome, style: Style) -> Section:
     moment = NumberColumn([moments.max(initial=0)], moment_unit)
     if not reactions.any() and not moments.any():
         return Section("Reactions")
-    unit = outcome.spec.options.force_unit_for(np.abs(reactions).max())
+    unit = outcome.spec.options.force_unit_for(reactions)
     force, names = NumberColumn([np.abs(reactions).max()], unit), list(states)
     reactions[~np.array([np.isin(nodes, some) for some in held])] = np.nan
     shown, count = _support_rows(model, nodes, style)
@@ -137,8 +137,8 @@ def state_details(outcome: Outcome, style: Style) -> Iterator[Section]:
     if not style.detail:
         return
     model, options = outcome.spec.model, outcome.spec.options
-    forces = [np.abs(state.force).max(initial=0) for state in outcome.solution.equilibria().values()]
-    unit, sag_unit = options.force_unit_for(max(forces, default=0)), options.displacement_unit
+    forces = [state.force for state in outcome.solution.equilibria().values()]
+    unit, sag_unit = options.force_unit_for(forces), options.displacement_unit
     groups, count = group_rows(model, style)
     headers = ["Group", f"Least, {unit}", f"Greatest, {unit}", f"Sag, {sag_unit}", "Slack"]
     for name, state in list(outcome.solution.equilibria().items())[: style.most_rows]:
