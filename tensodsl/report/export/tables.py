@@ -6,8 +6,9 @@ from typing import Any
 import numpy as np
 
 from tensodsl.diagnostics import one_of
+from tensodsl.geometry.polygons import normalized
 from tensodsl.ir.arrays import Ints
-from tensodsl.ir.structure import Kind, SlidingRun, Structure
+from tensodsl.ir.structure import Kind, Structure
 from tensodsl.language.goals.shown import Displayed
 from tensodsl.language.model.model import Model
 from tensodsl.language.model.result_fields import CSV, REACTIONS, REFERENCE, Output, Owner, results
@@ -140,7 +141,7 @@ def _runs(export: Export) -> list[Column]:
         )
     labels = _about(spec.model, cables)
     alike = np.unique(np.array([column.cells for column in labels]), axis=1, return_inverse=True)[1].ravel()
-    run, tips = _cable_runs(solution.structure, cables, alike)
+    run, tips = _cable_runs(spec.model, solution.structure, cables, alike)
     greatest = np.full(len(tips), -np.inf)
     np.maximum.at(greatest, run, state.force[cables])
     return [
@@ -155,33 +156,25 @@ def _runs(export: Export) -> list[Column]:
     ]
 
 
-def _cable_runs(structure: Structure, cables: Ints, alike: Ints) -> tuple[Ints, Ints]:
+def _cable_runs(model: Model, structure: Structure, cables: Ints, alike: Ints) -> tuple[Ints, Ints]:
     """The run of each cable, and the two end nodes of each run. A ring starts and ends at one node."""
-    ends, points = structure.members.ends[cables], structure.positions
+    ends, points, slides = structure.members.ends[cables], structure.positions, model.sliding.values[cables]
     nodes = ends.ravel()
     _, joint, counts = np.unique(
         np.repeat(alike, 2) * len(points) + nodes, return_inverse=True, return_counts=True
     )
     through = np.flatnonzero((counts[joint] == 2) & ~structure.supports.held[nodes].all(axis=1))
     pairs = through[np.argsort(joint[through], kind="stable")].reshape(-1, 2)
-    outward = points[ends[:, ::-1].ravel()] - points[nodes]
-    outward /= np.linalg.norm(outward, axis=1, keepdims=True)
-    pairs = pairs[np.einsum("ki,ki->k", outward[pairs[:, 0]], outward[pairs[:, 1]]) < -CORNER]
-    pairs = pairs[~np.isin(cables[pairs // 2], structure.sliding).any(axis=1)]
-    pairs = np.vstack([pairs, *(_sliding_joints(one, cables, ends) for one in structure.runs)])
+    back, ahead = normalized(points[nodes[pairs.T ^ 1]] - points[nodes[pairs.T]])
+    clamped = pairs[(np.vecdot(back, ahead) < -CORNER) & ~slides[pairs // 2].any(axis=1)]
+    members, sides = np.divmod(model.splices(cables[slides]), 2)
+    pairs = np.vstack([clamped, 2 * np.searchsorted(cables, members) + sides])
     run = connected_parts(len(cables), pairs // 2)
     tips = ends[np.unique(run, return_index=True)[1]][:, [0, 0]]
     free = np.setdiff1d(np.arange(len(nodes)), pairs)
     free = free[np.argsort(run[free // 2], kind="stable")].reshape(-1, 2)
     tips[run[free[:, 0] // 2]] = nodes[free]
     return run, tips
-
-
-def _sliding_joints(run: SlidingRun, cables: Ints, ends: Ints) -> Ints:
-    """(k, 2): the ends that meet at its inner nodes, each as 2 × the place among the cables + end."""
-    places = np.searchsorted(cables, run.members)
-    entries = 2 * places + (ends[places, 0] != run.nodes[:-1])
-    return np.column_stack([np.roll(entries ^ 1, 1), entries])[int(run.nodes[0] != run.nodes[-1]) :]
 
 
 def _camber(export: Export) -> list[Column]:
