@@ -28,7 +28,6 @@ from tensodsl.report.json.document import (
 )
 from tensodsl.report.model import Style
 from tensodsl.report.sections.design import design_report
-from tensodsl.report.sections.states import is_stable
 from tensodsl.solvers.modal.matrices import Matrices as Matrices
 from tensodsl.solvers.modal.matrices import framework_matrices
 from tensodsl.sources import read_source, source_of_text
@@ -99,7 +98,7 @@ class Result:
         self.rest_lengths: Floats = solution.rest_lengths().copy()
         self.stages: list[str] = [stage.name for stage in outcome.spec.stages.states]
         self.states: dict[str, State] = {
-            name: self._state(one, is_stable(one)) for name, one in solution.equilibria().items()
+            name: self._state(one, one.is_stable) for name, one in solution.equilibria().items()
         }
 
     @cached_property

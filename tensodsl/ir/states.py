@@ -111,13 +111,9 @@ class Equilibrium:
     stability: Stability | None = None  # None after linear analysis
     snapped_at: float | None = None  # the share of the load at which the structure snapped through
     unstable_at: float | None = None  # a share of the load at which it was unstable on the way
-    adrift: Ints = field(
-        default_factory=_nobody
-    )  # nodes of parts with a rigid motion that this load does not drive
+    adrift: Ints = field(default_factory=_nobody)  # nodes with a rigid motion that this load does not drive
     loose: Ints = field(default_factory=_nobody)  # other nodes whose position this equilibrium leaves open
-    swung: Ints = field(
-        default_factory=_nobody
-    )  # nodes of a linkage that moved freely before it took the load
+    swung: Ints = field(default_factory=_nobody)  # nodes that moved freely before they took the load
     bending: Bending | None = None
     fabric: MembraneForces | None = None
     plastic_strain: Floats | None = None  # (m,) given if members can yield
@@ -132,3 +128,24 @@ class Equilibrium:
     @property
     def ponds(self) -> tuple[Pond, ...]:
         return self.water.ponds if self.water else ()
+
+    @property
+    def has_snapped(self) -> bool:
+        """Whether it snapped through, and the spec does not let it settle."""
+        return self.snapped_at is not None and not self.settled
+
+    @property
+    def is_stable(self) -> bool | None:
+        """None after linear analysis, which does not check it."""
+        return None if self.stability is None else self.stability.stable and not self.has_snapped
+
+    @property
+    def has_settled(self) -> bool:
+        """Whether it went on from a snap, or from buckling, to a stable shape."""
+        was_unstable = self.snapped_at is not None or self.unstable_at is not None
+        return self.settled and was_unstable and bool(self.is_stable)
+
+    @property
+    def reaction_moments(self) -> Floats:
+        """(n, 3): zero if there are no beams."""
+        return self.bending.reaction_moments if self.bending else np.zeros(self.reactions.shape)

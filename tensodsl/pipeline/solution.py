@@ -212,6 +212,11 @@ class Solution:
     def rest_lengths(self) -> Floats:
         return self.reference.hung.rest_length
 
+    def weighed_lengths(self) -> Floats:
+        """Those by which the members weigh: the rest length, or without a stiffness to find it, the length."""
+        rest = self.rest_lengths()
+        return np.where(np.isnan(rest), self.reference.length, rest)
+
     def camber(self, kind: SetKind) -> Floats:
         made, model = made_shape(self._spec, self.reference), self._spec.model
         if kind == "node":
@@ -228,8 +233,7 @@ class Solution:
     @cached_property
     def member_masses(self) -> Floats:
         """NaN for a member whose section gives no mass."""
-        rest = self.rest_lengths()
-        return self.structure.members.mass_per_length * np.where(np.isnan(rest), self.reference.length, rest)
+        return self.structure.members.mass_per_length * self.weighed_lengths()
 
     def masses(self) -> dict[str, float]:
         """NaN where a section gives none."""
@@ -327,7 +331,7 @@ class Solution:
             stability = loaded.stability or self._statics.linear_stability(
                 loaded, self._spec.loading(state, self)
             )
-            return stability.stable and (loaded.settled or loaded.snapped_at is None)
+            return stability.stable and not loaded.has_snapped
         if kind != "stable" or not self.has_stiffness:
             self._require_framework()
         if kind == "super_stable":

@@ -7,6 +7,7 @@ import numpy as np
 
 from tensodsl.diagnostics import Diagnostic, plural, warning
 from tensodsl.geometry.triangles import cloth_axes
+from tensodsl.ir.arrays import first_largest
 from tensodsl.ir.structure import Kind
 from tensodsl.language.model.membrane_results import MembraneResults
 from tensodsl.language.spec import Spec
@@ -90,7 +91,7 @@ def reference_findings(spec: Spec, solution: Solution) -> Iterator[Diagnostic]:
     is_stressed = force.any() or (fabric is not None and fabric.any())
     is_limp = not (is_stressed or reference.state.is_inflated)  # and is yet to be blown up
     if left.max(initial=0) > reference.tolerated_imbalance and not (reference.tuning or is_limp):
-        node = int(np.argmax(left >= (1 - 1e-9) * left.max()))
+        node = first_largest(left)
         yield warning(
             model.owner("node", node).span,
             f"the prestress is not in equilibrium as drawn: {spec.options.force_text(left[node])} "
@@ -164,11 +165,9 @@ def prestress_findings(spec: Spec, solution: Solution) -> Iterator[Diagnostic]:
 
 
 def spectra_findings(spec: Spec, solution: Solution) -> Iterator[Diagnostic]:
-    """Linear analysis, a strut's own buckling and a state that is not solved would else go unremarked."""
+    """Of buckling and vibration. A critical load is not told again for a state that has been found unstable."""
     unstable = {
-        solution.states[name].terms
-        for name, one in solution.equilibria().items()
-        if one.stability and ((one.snapped_at and not one.settled) or not one.stability.stable)
+        solution.states[name].terms for name, one in solution.equilibria().items() if one.is_stable is False
     }
     for terms, (request, found) in solution.spectra.bucklings.items():
         overall = None if terms in unstable and not request.held else found.factor

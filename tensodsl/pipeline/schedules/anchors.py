@@ -34,10 +34,7 @@ def anchor_loads(spec: Spec, solution: Solution) -> Iterator[AnchorLoad]:
     nodes = np.unique(np.concatenate(held))
     stands = np.array([np.isin(nodes, some) for some in held])
     forces = -np.array([state.reactions[nodes] for state in states.values()])
-    moments = np.zeros_like(forces)
-    for row, state in enumerate(states.values()):
-        if state.bending:
-            moments[row] = -state.bending.reaction_moments[nodes]
+    moments = -np.array([state.reaction_moments[nodes] for state in states.values()])
     measures = _measures("F", forces, "H") | _measures("M", moments, "Mh")
     governs = {label: _governing(values, noise, stands) for label, (values, noise) in measures.items()}
     for place, node in enumerate(nodes.tolist()):

@@ -64,8 +64,7 @@ def corner_plates(solution: Solution, cabling: Cabling, under: Stressed) -> Plat
 
 def _end_forces(solution: Solution, under: Stressed, members: Ints, directions: Floats) -> Floats:
     """On a node at the end of each member: a pull along the chord, and half the load that hangs on it."""
-    state, rest = under.equilibrium, solution.rest_lengths()
-    rest = np.where(np.isnan(rest), solution.reference.length, rest)
+    state, rest = under.equilibrium, solution.weighed_lengths()
     half = total_loads(weightless_where_unknown(solution.structure), under.loading, rest).members[members] / 2
     forces, along = state.force_range[members], np.abs(np.vecdot(half, directions))
     # A cable that sags has its greatest force at its upper end, and not along its chord.

@@ -96,11 +96,11 @@ def _case(outcome: Outcome, case: LoadCase) -> list[Block]:
 
 def _described(outcome: Outcome, loading: Loading, facts: list[tuple[str, str]]) -> list[Block]:
     solution, options = outcome.solution, outcome.spec.options
-    structure, rest = solution.structure, solution.rest_lengths()
+    structure = solution.structure
     facts = [*facts, *_intensities(outcome, loading)]
     if not len(structure.positions):
         return [Facts(facts)]
-    loads = total_loads(structure, loading, np.where(np.isnan(rest), solution.reference.length, rest))
+    loads = total_loads(structure, loading, solution.weighed_lengths())
     forces = np.nan_to_num(loads.nodes)  # a member with no section weighs nothing in form-finding
     for ends in structure.members.ends.T:
         np.add.at(forces, ends, np.nan_to_num(loads.members) / 2)

@@ -15,7 +15,6 @@ from tensodsl.report.export.ground_motion import NO_GROUND_MOTION, ground_motion
 from tensodsl.report.export.opensees_stages import NO_ACTIONS, Erection, needs_actions
 from tensodsl.report.export.opensees_tables import RIGID, WEAK, joined, rows, spin_holds
 from tensodsl.report.export.scene import CannotExport, Export
-from tensodsl.report.sections.states import reaction_moments
 from tensodsl.solvers.elements.vectors import Loads
 from tensodsl.solvers.system.loads import dead_loads, pressure_loads, side_members
 
@@ -94,7 +93,7 @@ class Script:
         nodes = np.arange(len(structure.positions))
         there, members = map(self._export.standing.ids, ("node", "member"))
         on_nodes = self._with_moments(loads.nodes, self._loading.moment)
-        reactions = self._with_moments(found.reactions, reaction_moments(found))
+        reactions = self._with_moments(found.reactions, found.reaction_moments)
         fixed, springs = ([], []) if self._erection else self._supports()
         loaded, supported = np.flatnonzero(on_nodes.any(axis=1)), self._export.supported
         return [

@@ -17,7 +17,6 @@ from tensodsl.pipeline.steps import Outcome
 from tensodsl.report.html.drainage import flow_lines
 from tensodsl.report.html.fields import envelope, goal_fields, peak_fields, static_fields
 from tensodsl.report.html.ratios import Ratio
-from tensodsl.report.sections.states import has_settled
 from tensodsl.solvers.system.loads import total_loads
 
 Case = dict[str, Any]
@@ -104,11 +103,11 @@ def _film(recording: Recording) -> dict[str, Any]:
 
 
 def _caution(state: Equilibrium) -> str:
-    if has_settled(state):
+    if state.has_settled:
         return "The structure snaps or buckles on the way, and settles in this shape."
-    if state.snapped_at is not None and not state.settled:
+    if state.has_snapped:
         return "The structure snaps through on the way to this state."
-    return "This state is unstable." if state.stability and not state.stability.stable else ""
+    return "This state is unstable." if state.is_stable is False else ""
 
 
 def _sags(outcome: Outcome, name: str, state: Equilibrium) -> Floats | None:

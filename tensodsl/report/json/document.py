@@ -29,7 +29,6 @@ from tensodsl.report.sections.losses import loss_data
 from tensodsl.report.sections.optimization import optimization_data
 from tensodsl.report.sections.overview import framework_class
 from tensodsl.report.sections.stages import stage_data
-from tensodsl.report.sections.states import has_settled, is_stable
 from tensodsl.report.sections.tuning import tuning_data
 from tensodsl.study.optimum import Optimum
 
@@ -178,7 +177,7 @@ def _loaded(outcome: Outcome, name: str, state: Equilibrium) -> Data:
     return {
         "loads": {case.name: factor for case, factor in spec.total(combination).loads},
         "method": spec.analysis.settings(combination).method,
-        "stable": is_stable(state),
+        "stable": state.is_stable,
         "unstable_mode": state.stability and state.stability.mode,
         "snapped_at": state.snapped_at,
         "residual": state.residual,
@@ -196,7 +195,7 @@ def _as_built(outcome: Outcome, combination: Combination, state: Equilibrium) ->
     standing, stage = outcome.solution.standing(combination), outcome.spec.stages.of(combination)
     data: Data = {"stage": stage.name, "supported": standing.supported} if stage else {}
     if outcome.spec.analysis.settings(combination).settle:
-        data["settled"] = has_settled(state)
+        data["settled"] = state.has_settled
     if stage or not standing.is_whole:
         absent = {kind: ~there for kind, there in standing.present.items()}
         faces = outcome.spec.model.membranes.faces.values

@@ -145,7 +145,7 @@ class Schedules:
         limits = self._of_prestress
         if spec.histories.recordings or solution.earthquakes.found:
             limits.append("Time histories and response spectra are left out, and may load the anchors more.")
-        if unstable := [name for name, one in states.items() if one.stability and not one.stability.stable]:
+        if unstable := [name for name, one in states.items() if one.is_stable is False]:
             limits.append(f"The structure is unstable under {', '.join(unstable)}.")
         return Schedule("Anchors", columns, notes, limits)
 

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from tensodsl.ir.arrays import first_largest
 from tensodsl.ir.states import Equilibrium
 from tensodsl.language.model.model import Model
 from tensodsl.language.model.result_fields import JSON, results
@@ -13,7 +14,6 @@ from tensodsl.pipeline.steps import Outcome
 from tensodsl.report.model import Cell, Note, Section, Style, Table
 from tensodsl.report.sections.columns import NumberColumn
 from tensodsl.report.sections.members import governing, group_rows
-from tensodsl.report.sections.states import first_largest
 
 
 def beam_section(outcome: Outcome, style: Style) -> Section:

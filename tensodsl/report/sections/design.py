@@ -82,7 +82,7 @@ def _verdict(outcome: Outcome) -> str:
         verb = "fails" if len(failed) == 1 else "fail"
         parts = [f"{len(failed)} of {plural(count, 'goal')} {verb}: {listed(failed)}"]
     loaded = outcome.solution.equilibria()
-    unstable = [name for name, state in loaded.items() if states.is_stable(state) is False]
+    unstable = [name for name, state in loaded.items() if state.is_stable is False]
     if unstable:
         parts.append(f"UNSTABLE under {listed(unstable)}{'' if outcome.errors else ' (allowed by the spec)'}")
     elif loaded:
@@ -91,7 +91,7 @@ def _verdict(outcome: Outcome) -> str:
         stages = len(outcome.spec.program.stages)
         counts = {"stage": stages, "load state": len(loaded) - stages}
         parts.append(f"{' and '.join(plural(count, noun) for noun, count in counts.items() if count)} {how}")
-    if settled := [name for name, state in loaded.items() if states.has_settled(state)]:
+    if settled := [name for name, state in loaded.items() if state.has_settled]:
         parts.append(f"snaps or buckles, and settles, under {listed(settled)}")
     if count := len(outcome.spec.histories.recordings):
         parts.append(plural(count, "time history", "time histories"))

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from tensodsl.diagnostics import plural
+from tensodsl.ir.arrays import first_largest
 from tensodsl.ir.earthquakes import Shaking
 from tensodsl.language.model.envelope import Bounds, Envelope, has_bounds
 from tensodsl.language.model.result_fields import JSON, ResultField, Solved, fields_in
@@ -16,7 +17,6 @@ from tensodsl.pipeline.steps import Outcome
 from tensodsl.report.model import Block, Cell, Facts, Section, Style, Table
 from tensodsl.report.sections.columns import NumberColumn
 from tensodsl.report.sections.members import group_rows
-from tensodsl.report.sections.states import first_largest
 
 _FIELDS = {
     field.name: field for field in fields_in(JSON) if field.dimension and has_bounds(field.kind, field.name)

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from tensodsl.diagnostics import plural
-from tensodsl.ir.arrays import Ints
+from tensodsl.ir.arrays import Ints, first_largest
 from tensodsl.language.builtins.histories import coefficients
 from tensodsl.language.model.result_fields import HISTORY, fields_in
 from tensodsl.language.plans.histories import Recording, Watch
@@ -17,7 +17,6 @@ from tensodsl.pipeline.steps import Outcome
 from tensodsl.report.model import Cell, Facts, Plot, Section, Style, Table
 from tensodsl.report.sections.columns import NumberColumn
 from tensodsl.report.sections.members import group_rows
-from tensodsl.report.sections.states import first_largest
 
 _KEYS = {field.key: Watch(field.kind, field.name) for field in fields_in(HISTORY)}
 _LARGEST_COEFFICIENT = 100  # above it the mean is as good as zero

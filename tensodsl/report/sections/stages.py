@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from tensodsl.ir.arrays import Floats, Ints
+from tensodsl.ir.arrays import Floats, Ints, first_largest
 from tensodsl.ir.states import Equilibrium
 from tensodsl.language.values.combinations import Combination
 from tensodsl.language.values.options import measure
@@ -15,7 +15,7 @@ from tensodsl.pipeline.steps import Outcome
 from tensodsl.report.model import Block, Cell, Note, Section, Style, Table
 from tensodsl.report.sections.columns import NumberColumn
 from tensodsl.report.sections.members import merged_groups
-from tensodsl.report.sections.states import first_largest, is_stable, stability_cell
+from tensodsl.report.sections.states import stability_cell
 
 _NOISE = 1e-9  # of the greatest force
 
@@ -92,7 +92,7 @@ def _stage_section(outcome: Outcome, stages: list[StageResults], style: Style) -
     force = NumberColumn(peaks, unit)
     movement = NumberColumn([sizes.max(initial=0) for sizes in totals], options.displacement_unit)
     # Of too many, the last is kept, then the unstable ones, and then those with the greatest forces.
-    ranks = [(one is not stages[-1], is_stable(one.state) is not False) for one in stages]
+    ranks = [(one is not stages[-1], one.state.is_stable is not False) for one in stages]
     kept = sorted(range(len(stages)), key=lambda row: (*ranks[row], -peaks[row]))[: style.most_rows]
     rows: list[list[str | Cell]] = []
     for stage, sizes in ((stages[row], totals[row]) for row in sorted(kept)):

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from tensodsl.diagnostics import plural
-from tensodsl.ir.arrays import Floats, Ints
+from tensodsl.ir.arrays import Ints, first_largest
 from tensodsl.ir.stages import Phase
 from tensodsl.ir.states import Equilibrium
 from tensodsl.ir.structure import Structure
@@ -18,39 +18,17 @@ from tensodsl.report.sections.columns import NumberColumn
 from tensodsl.report.sections.members import governing, group_rows, without_indices
 
 
-def is_stable(state: Equilibrium) -> bool | None:
-    """None after linear analysis, which does not check it."""
-    if state.stability is None:
-        return None
-    return state.stability.stable and (state.settled or state.snapped_at is None)
-
-
-def has_settled(state: Equilibrium) -> bool:
-    """Whether it went on from a snap, or from buckling, to a stable shape."""
-    was_unstable = state.snapped_at is not None or state.unstable_at is not None
-    return state.settled and was_unstable and bool(is_stable(state))
-
-
-def reaction_moments(state: Equilibrium) -> Floats:
-    return state.bending.reaction_moments if state.bending else np.zeros(state.reactions.shape)
-
-
 def supported_nodes(structure: Structure) -> Ints:
     """Those at which a movement or a rotation is held or sprung, outside the stages."""
     return np.flatnonzero(Phase.whole(structure).footing.supported())
 
 
-def first_largest(sizes: Floats) -> int:
-    """The first that is the largest but for rounding."""
-    return int(np.argmax(sizes >= (1 - 1e-9) * sizes.max()))
-
-
 def stability_cell(state: Equilibrium) -> Cell:
     if state.stability is None:
         return Cell("linear")
-    if has_settled(state):
+    if state.has_settled:
         return Cell("settled", "caution")
-    if state.snapped_at is not None and not state.settled:
+    if state.has_snapped:
         return Cell("SNAPS", "bad")
     return Cell("stable") if state.stability.stable else Cell("UNSTABLE", "bad")
 
@@ -61,7 +39,7 @@ def state_section(outcome: Outcome, style: Style) -> Section:
     if not loaded or not len(solution.structure.positions):
         return Section("Load states")
     if len(loaded) > style.most_rows:
-        loaded.sort(key=lambda one: (is_stable(one[1]) is not False, -np.abs(one[1].displacements).max()))
+        loaded.sort(key=lambda one: (one[1].is_stable is not False, -np.abs(one[1].displacements).max()))
     movement = NumberColumn([np.abs(state.displacements).max() for _, state in loaded], unit)
     rows: list[list[str | Cell]] = []
     for name, state in loaded[: style.most_rows]:
@@ -106,7 +84,7 @@ def reaction_section(outcome: Outcome, style: Style) -> Section:
     held = [solution.standing(solution.states.get(name)).supported for name in states]
     nodes = np.unique(np.concatenate(held))
     reactions = np.array([state.reactions[nodes] for state in states.values()])
-    moments = np.linalg.norm([reaction_moments(state)[nodes] for state in states.values()], axis=2)
+    moments = np.linalg.norm([state.reaction_moments[nodes] for state in states.values()], axis=2)
     moment_unit = outcome.spec.options.unit_for(d.MOMENT)
     moment = NumberColumn([moments.max(initial=0)], moment_unit)
     if not reactions.any() and not moments.any():
