@@ -177,5 +177,10 @@ def listed(names: Sequence[str], total: int | None = None, most: int = 4) -> str
     return " and ".join([", ".join(shown[:-1]), shown[-1]]) if len(shown) > 1 else "".join(shown)
 
 
+def quoted(names: Iterable[str], total: int | None = None, most: int = 4) -> str:
+    """As `listed`, with each name set as code."""
+    return listed([f"`{name}`" for name in names], total, most)
+
+
 def plural(count: int, noun: str, nouns: str = "") -> str:
     return f"{count:,} {noun if count == 1 else nouns or noun + 's'}"

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from tensodsl.diagnostics import Span, listed
+from tensodsl.diagnostics import Span, quoted
 from tensodsl.language.evaluation.context import DYNAMIC_HINT
 from tensodsl.language.evaluation.evaluator import Evaluator
 from tensodsl.language.interpreter import Interpreter
@@ -73,7 +73,7 @@ class StateChecks:
         if skipped := [combo for combo in self.interpreter.program.combos if combo.terms not in solved]:
             self._evaluator.warn(
                 skipped[0].span or self.span,
-                f"`analyze` leaves {listed([f'`{combo.name}`' for combo in skipped])} unsolved and unchecked",
+                f"`analyze` leaves {quoted(combo.name for combo in skipped)} unsolved and unchecked",
                 "a bare `analyze` solves every combo as well",
             )
 
@@ -95,7 +95,7 @@ class StateChecks:
         if unused and not self.interpreter.failures.count:
             self._evaluator.warn(
                 unused[0].statement.label.span,
-                f"no state that is solved has the load {listed([f'`{load.name}`' for load in unused])}",
+                f"no state that is solved has the load {quoted(load.name for load in unused)}",
                 "put it in a `combo`, or name it in `analyze`",
             )
 

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from tensodsl.diagnostics import Diagnostic, NoSolution, SpecError, error, listed
+from tensodsl.diagnostics import Diagnostic, NoSolution, SpecError, error, quoted
 from tensodsl.ir.forms import FormProblem, FoundForm
 from tensodsl.ir.structure import Structure
 from tensodsl.language.plans.form_plan import FREE_STANDING, FormPlan
@@ -76,7 +76,7 @@ def _explain(spec: Spec, plan: FormPlan, failure: NoForm) -> Diagnostic:
     length, force = measure(failure.amount or 0, options.length_unit), options.force_text(failure.amount or 0)
     left = f": {force} is left out of balance" if known else ""
     faces = model.triangles.face[failure.triangles] if model.triangles else failure.triangles
-    skin = listed([f"`{one.name}`" for one in model.owners_of("panel", faces)]) or "the membrane"
+    skin = quoted(one.name for one in model.owners_of("panel", faces)) or "the membrane"
     near = f" near `{model.name('panel', faces[0])}`" if len(faces) else ""
     share = f"{figure(100 * (failure.amount or 0), 2)} %"
     cause, *hints = {

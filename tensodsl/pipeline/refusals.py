@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from tensodsl.diagnostics import Diagnostic, Span, error, listed
+from tensodsl.diagnostics import Diagnostic, Span, error, quoted
 from tensodsl.ir.arrays import Ints
 from tensodsl.language.spec import Spec
 from tensodsl.language.values.combinations import Combination
@@ -245,4 +245,4 @@ def explain_prestress(spec: Spec, failure: NoPrestress | TooLarge) -> Diagnostic
 
 
 def group_names(spec: Spec, members: Ints) -> str:
-    return listed([f"`{group.name}`" for group in spec.model.owners_of("member", members)], most=8)
+    return quoted([group.name for group in spec.model.owners_of("member", members)], most=8)

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tensodsl.diagnostics import Diagnostic, NoSolution, Span, SpecError, error, listed, warning
+from tensodsl.diagnostics import Diagnostic, NoSolution, Span, SpecError, error, quoted, warning
 from tensodsl.ir.arrays import Floats, Ints
 from tensodsl.ir.states import Equilibrium, ReferenceState
 from tensodsl.ir.structure import Kind, Structure
@@ -78,7 +78,7 @@ def yield_warnings(spec: Spec, solved: list[tuple[Combination, Equilibrium]]) ->
 
 def _about_yielded(spec: Spec, found: list[Yielded]) -> Diagnostic:
     model, worst = spec.model, max(found, key=lambda one: abs(one.strain[one.worst]))
-    strain, states = abs(worst.strain[worst.worst]), listed([f"`{one.state.name}`" for one in found], most=6)
+    strain, states = abs(worst.strain[worst.worst]), quoted([one.state.name for one in found], most=6)
     who = model.mention(worst.kind, np.unique(np.concatenate([one.ids for one in found])))
     return warning(
         state_span(spec, worst.state),

@@ -1,6 +1,6 @@
 """Which search suits the variables, and how each is run."""
 
-from tensodsl.diagnostics import SpecError, error, listed
+from tensodsl.diagnostics import SpecError, error, quoted
 from tensodsl.language.plans.design_plan import Search, SearchMethod
 from tensodsl.language.plans.variables import Variable
 from tensodsl.solvers.optimization.evolution import LEAST_POPULATION, evolve
@@ -50,7 +50,7 @@ def _objection(method: SearchMethod, candidates: Candidates) -> str:
         "resize": ("sizes from a list of sections", [one for one in variables if not _is_catalogue(one)]),
     }.get(method, ("", []))
     if unsuited:
-        return f"takes only {needs}, so it cannot vary {listed([f'`{one.name}`' for one in unsuited])}"
+        return f"takes only {needs}, so it cannot vary {quoted(one.name for one in unsuited)}"
     if method == "exhaustive" and count_designs(candidates.space) > _MOST_DESIGNS:
         return f"takes at most {_MOST_DESIGNS:,} designs, and these variables give more"
     population = candidates.written.design.search.population

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from tensodsl.diagnostics import listed
+from tensodsl.diagnostics import quoted
 from tensodsl.exchange.read.curves import is_on
 from tensodsl.exchange.read.geometry import Contents, Unreadable, text_of
 from tensodsl.geometry.meshes import edges_and_uses
@@ -96,7 +96,7 @@ def _chosen(bodies: dict[str, Attributes], layers: Sequence[str] | None) -> tupl
     names = [name for name in bodies if len(bodies) == 1 or is_on([name], layers)]
     if len(names) != 1:
         raise Unreadable(
-            f"it holds {len(bodies)} meshes and networks: {listed([f'`{name}`' for name in bodies], most=20)}",
+            f"it holds {len(bodies)} meshes and networks: {quoted(bodies, most=20)}",
             f'choose one, as in `layers = ["{next(iter(bodies))}"]`',
         )
     return names[0], bodies[names[0]]

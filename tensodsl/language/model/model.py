@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from tensodsl import limits
-from tensodsl.diagnostics import Span, listed
+from tensodsl.diagnostics import Span, listed, quoted
 from tensodsl.geometry.column import Column
 from tensodsl.geometry.numbering import distinct, edge_keys, face_keys, locate
 from tensodsl.geometry.polygons import Polygons
@@ -283,12 +283,12 @@ class Model:
         nodes = self.pairs(one)[0] if isinstance(one, Edges) else self.outlines(one).corners
         return " -- ".join(self.names("node", nodes))
 
-    def mention(self, kind: SetKind, ids: Ints, most: int = 4) -> str:
-        """A few names for a message. A declaration that is meant whole goes by its own name."""
-        owners = self.owners_of(kind, ids)
+    def mention(self, kind: SetKind, ids: Ints, most: int = 4, plain: bool = False) -> str:
+        """A few names for a message, or `plain` for a table. A declaration that is meant whole goes by its own name."""
+        owners, as_list = self.owners_of(kind, ids), listed if plain else quoted
         if sum(len(owner.ids) for owner in owners) == len(ids):
-            return listed([f"`{owner.name}`" for owner in owners], most=most)
-        return listed([f"`{name}`" for name in self.names(kind, ids[:most])], len(ids), most)
+            return as_list([owner.name for owner in owners], most=most)
+        return as_list(self.names(kind, ids[:most]), len(ids), most)
 
     def member_problem(self, marked: Bools, message: str, *hints: str) -> ValueProblem:
         """At the first of the marked members. `message` has a place for their names."""

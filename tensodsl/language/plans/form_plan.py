@@ -5,7 +5,7 @@ from typing import get_args
 
 import numpy as np
 
-from tensodsl.diagnostics import Span, listed
+from tensodsl.diagnostics import Span, quoted
 from tensodsl.geometry.numbering import edge_keys
 from tensodsl.geometry.polygons import Polygons
 from tensodsl.ir.arrays import Bools, Floats, Ints
@@ -277,7 +277,7 @@ def _check_members(
                 "the members with none grow or shrink together, as far as the others let them",
             )
     elif method not in ("best_fit", "adaptive_force_density", "projected_dual") and lacking.any():
-        wanted = listed([f"`{name}`" for name in reads if name != "sag_ratio"], most=6)
+        wanted = quoted([name for name in reads if name != "sag_ratio"], most=6)
         takes_length = "length" in reads or method == "force_density"
         hint = "`length = .length` keeps the drawn length" if takes_length else ""
         if (structure.members.kind[lacking] == Kind.BEAM).any():

@@ -66,9 +66,9 @@ class Options:
     def unit_of(self, quantity: Quantity) -> str:
         return quantity.unit or self.unit_for(quantity.dimension or d.NUMBER)
 
-    def place(self, point: Floats) -> str:
-        """Coordinates, fine enough to find a joint by."""
-        return self.text(Vector(np.round(point, 6), d.LENGTH), digits=6)
+    def place(self, point: Floats, digits: int = 6) -> str:
+        """Coordinates, which by default are fine enough to find a joint by."""
+        return self.text(Vector(np.round(point, 6), d.LENGTH), digits=digits)
 
     def text(self, quantity: Quantity, unit: str | None = None, digits: int = 4) -> str:
         """One number or one vector."""

@@ -4,13 +4,14 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from tensodsl.diagnostics import Diagnostic, listed, warning
+from tensodsl.diagnostics import Diagnostic, warning
 from tensodsl.geometry.polygons import normalized, vector_areas
 from tensodsl.ir.arrays import Bools, Floats, Ints
 from tensodsl.ir.states import Equilibrium
 from tensodsl.ir.structure import Membranes, Pieces
 from tensodsl.language.spec import Spec
 from tensodsl.language.values.sets import SetKind
+from tensodsl.pipeline.findings.shared import under
 from tensodsl.pipeline.solution import Solution
 from tensodsl.solvers.numerics.crossings import passed_through, pierced
 from tensodsl.solvers.system.dofs import connected_parts
@@ -35,13 +36,10 @@ def clash_findings(spec: Spec, solution: Solution) -> Iterator[Diagnostic]:
     for name, state in states.items():
         for face, other, hint in search.clashes(state, is_reference=not name):
             names = found.setdefault((model.owner("panel", face).name, other), (face, hint, []))[2]
-            names += [name] * (name not in names)
+            if name not in names:
+                names.append(name)
     for (skin, other), (face, hint, names) in found.items():
-        when = (
-            f"under {listed([f'`{name}`' for name in names], most=6)}"
-            if names[0]
-            else "in the reference state"
-        )
+        when = under(names) if names[0] else "in the reference state"
         place = spec.options.place(model.positions[model.panels.take(np.array([face])).corners].mean(axis=0))
         yield warning(
             model.owner("panel", face).span, f"{when} `{skin}` passes through {other}, near {place}", hint

@@ -1,12 +1,11 @@
 """What an engineer must be told about a response spectrum, which takes the structure as linear."""
 
 from collections.abc import Iterator
-from dataclasses import replace
 
 import numpy as np
 
 from tensodsl import limits
-from tensodsl.diagnostics import Diagnostic, Span, listed, warning
+from tensodsl.diagnostics import Diagnostic, Span, warning
 from tensodsl.ir.structure import Kind
 from tensodsl.language.model.envelope import Envelope
 from tensodsl.language.model.membrane_results import von_mises
@@ -14,6 +13,7 @@ from tensodsl.language.spec import Spec
 from tensodsl.language.values.combinations import Combination
 from tensodsl.language.values.options import figure
 from tensodsl.pipeline.findings.idealizations import Idealizations
+from tensodsl.pipeline.findings.shared import told_once
 from tensodsl.pipeline.findings.states import instabilities
 from tensodsl.pipeline.refusals import state_span
 from tensodsl.pipeline.solution import Solution
@@ -25,13 +25,11 @@ _STILL = 1e-9  # a strain that is only the error of the modes
 
 
 def earthquake_findings(spec: Spec, solution: Solution) -> Iterator[Diagnostic]:
-    """A finding that several states share is told once."""
-    shared: dict[str, tuple[Diagnostic, list[str]]] = {}
-    for name, (state, envelope) in solution.earthquakes.found.items():
-        for finding in _findings(spec, solution, state, envelope):
-            shared.setdefault(finding.message, (finding, []))[1].append(f"`{name}`")
-    for finding, names in shared.values():
-        yield replace(finding, message=f"under {listed(names, most=6)} {finding.message}")
+    return told_once(
+        (name, finding)
+        for name, (state, envelope) in solution.earthquakes.found.items()
+        for finding in _findings(spec, solution, state, envelope)
+    )
 
 
 def _findings(spec: Spec, solution: Solution, state: Combination, envelope: Envelope) -> Iterator[Diagnostic]:
@@ -70,7 +68,7 @@ def _slack_cables(spec: Spec, envelope: Envelope, span: Span) -> Iterator[Diagno
 
 
 def _sagging_cables(spec: Spec, solution: Solution, envelope: Envelope, span: Span) -> Iterator[Diagnostic]:
-    """Between fixed ends, a share more load gives λ² / (12 + λ²) of that share more tension (Irvine, 1981)."""
+    """Between fixed ends, a cable's tension grows with its load as ΔH / H = λ² / (12 + λ²) Δw / w (Irvine, 1981)."""
     static, members = envelope.static, spec.structure.members
     cables = np.flatnonzero((static.sag > 0) & (static.force > 0))
     tension, slope = static.force[cables], 8 * static.sag[cables] / static.length[cables]

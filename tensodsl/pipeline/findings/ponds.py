@@ -9,7 +9,7 @@ from tensodsl.geometry.camber import from_chord
 from tensodsl.ir.states import Equilibrium
 from tensodsl.ir.water import Pond
 from tensodsl.language.spec import Spec
-from tensodsl.language.values.options import figure, measure, unit_size
+from tensodsl.language.values.options import measure
 from tensodsl.solvers.system.loads import faces_of, side_members
 
 POND_HINT = "give the surface more slope, stiffness or prestress, or drain it at that place"
@@ -17,8 +17,7 @@ _UNSEEN = 0.03  # of the depth of a pond: a sag between nodes that would add not
 
 
 def pond_place(spec: Spec, pond: Pond) -> str:
-    unit = spec.options.length_unit
-    return f"({', '.join(figure(x / unit_size(unit)) for x in pond.place.round(9) + 0.0)}) {unit}"
+    return spec.options.place(pond.place, digits=4)
 
 
 def pond_name(spec: Spec, pond: Pond) -> str:

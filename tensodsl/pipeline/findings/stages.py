@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from tensodsl.diagnostics import Diagnostic, listed, warning
+from tensodsl.diagnostics import Diagnostic, quoted, warning
 from tensodsl.ir.stages import bare_nodes
 from tensodsl.language.spec import Spec
 from tensodsl.pipeline.solution import Solution
@@ -66,7 +66,7 @@ def _unfactored_loads(spec: Spec, solution: Solution) -> Iterator[Diagnostic]:
     if factored:
         yield warning(
             factored[0].span or spec.span,
-            f"the factors of {listed([f'`{state.name}`' for state in factored])} do not reach the loads that are "
+            f"the factors of {quoted(state.name for state in factored)} do not reach the loads that are "
             "written in the stages themselves",
             "declare those as a `load`, `apply` it in the stage, and name it in the combo",
         )

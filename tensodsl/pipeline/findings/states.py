@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from tensodsl.diagnostics import Diagnostic, Span, error, listed, plural, warning
+from tensodsl.diagnostics import Diagnostic, Span, error, plural, warning
 from tensodsl.ir.states import Equilibrium
 from tensodsl.ir.structure import Kind
 from tensodsl.language.spec import Spec
@@ -13,6 +13,7 @@ from tensodsl.language.values.combinations import Combination
 from tensodsl.language.values.options import figure
 from tensodsl.pipeline.findings.idealizations import LARGE_STRAIN, Idealizations
 from tensodsl.pipeline.findings.ponds import POND_HINT, pond_doubts, pond_name, runaway_pond
+from tensodsl.pipeline.findings.shared import told_once, wording
 from tensodsl.pipeline.motion_text import describe_motion, unstable_motion
 from tensodsl.pipeline.refusals import state_span
 from tensodsl.pipeline.solution import Solution
@@ -26,27 +27,25 @@ _SWUNG = "a mechanism with {} swings freely before it takes the load"
 
 
 def state_findings(spec: Spec, solution: Solution) -> Iterator[Diagnostic]:
-    """A finding that several states share is told once."""
-    shared: dict[tuple[str, str, tuple[str, ...]], tuple[Diagnostic, list[str]]] = {}
+    found: list[tuple[str, Diagnostic]] = []
     for name, state in solution.states.items():
         loaded, span = solution.equilibrium(state), state_span(spec, state)
-        for finding in (*instabilities(spec, state, loaded, span), *_doubts(spec, solution, state, span)):
-            key = finding.severity, finding.message, finding.hints
-            shared.setdefault(key, (finding, []))[1].append(f"`{name}`")
-    for finding, names in shared.values():
-        yield replace(finding, message=f"under {listed(names, most=6)} {finding.message}")
+        own = *instabilities(spec, state, loaded, span), *_doubts(spec, solution, state, span)
+        found += [(name, finding) for finding in own]
+    yield from told_once(found)
+    told = {wording(finding) for _, finding in found}
     for finding in _reference_doubts(spec, solution):
-        if (finding.severity, finding.message, finding.hints) not in shared:
+        if wording(finding) not in told:
             yield replace(finding, message=f"in the reference state {finding.message}")
 
 
 def _reference_doubts(spec: Spec, solution: Solution) -> Iterator[Diagnostic]:
     """Of a form that bends its beams."""
     if spec.form and solution.reference.bending:
-        limits, at_rest = Idealizations(spec, solution, spec.form.span), solution.equilibrium(None)
-        yield from limits.rolling_beams(at_rest)
+        idealizations, at_rest = Idealizations(spec, solution, spec.form.span), solution.equilibrium(None)
+        yield from idealizations.rolling_beams(at_rest)
         if spec.form.state and solution.has_stiffness:
-            yield from limits.missed_bending(at_rest, lambda: spec.form_loading)
+            yield from idealizations.missed_bending(at_rest, lambda: spec.form_loading)
 
 
 def instabilities(spec: Spec, state: Combination, loaded: Equilibrium, span: Span) -> Iterator[Diagnostic]:
@@ -72,21 +71,14 @@ def instabilities(spec: Spec, state: Combination, loaded: Equilibrium, span: Spa
             *(f"{pond_name(spec, pond)} may be the cause" for pond in loaded.ponds[:1]),
             hint,
         )
-    stability = loaded.stability
-    if (
-        not loaded.settled
-        and loaded.unstable_at is not None
-        and loaded.snapped_at is None
-        and stability
-        and stability.stable
-    ):
+    if loaded.unstable_at is not None and loaded.is_stable and not loaded.settled:
         yield warning(
             span,
             f"the structure passes a critical load on the way: it is unstable at {figure(100 * loaded.unstable_at, 2)} % "
             "of the load, though stable under the whole, so it may not reach this shape",
             f"`buckling {state.name}` gives that load and its mode",
         )
-    if stability is not None and not stability.stable:
+    if (stability := loaded.stability) and not stability.stable:
         count = stability.unstable_modes
         kind = f"in {plural(count, 'mode')}" if count else "as a mechanism with no stiffness"
         yield report(
@@ -95,9 +87,8 @@ def instabilities(spec: Spec, state: Combination, loaded: Equilibrium, span: Spa
 
 
 def _settling(spec: Spec, loaded: Equilibrium, span: Span) -> Iterator[Diagnostic]:
-    is_stable = loaded.stability and loaded.stability.stable
     for share, event in ((loaded.snapped_at, "snaps through"), (loaded.unstable_at, "buckles")):
-        if share is not None and is_stable:
+        if share is not None and loaded.is_stable:
             yield warning(
                 span,
                 f"the structure {event} at about {figure(100 * share, 2)} % of the way, and settles in a stable shape; "
@@ -109,7 +100,7 @@ def _settling(spec: Spec, loaded: Equilibrium, span: Span) -> Iterator[Diagnosti
 
 def _doubts(spec: Spec, solution: Solution, state: Combination, span: Span) -> Iterator[Diagnostic]:
     model, loaded, members = spec.model, solution.equilibrium(state), solution.structure.members
-    limits = Idealizations(spec, solution, span, state)
+    idealizations = Idealizations(spec, solution, span, state)
     for nodes, message in ((loaded.adrift, _ADRIFT), (loaded.loose, _LOOSE), (loaded.swung, _SWUNG)):
         if len(nodes) and len(attached := nodes[np.isin(nodes, links_of(solution.structure, loaded.absent))]):
             yield warning(span, message.format(model.mention("node", attached)))
@@ -120,17 +111,23 @@ def _doubts(spec: Spec, solution: Solution, state: Combination, span: Span) -> I
             "and the material is still taken as elastic",
             "check the units of the load, the area and E",
         )
-    yield from limits.strained_cloth(loaded)
+    yield from idealizations.strained_cloth(loaded)
     yield from pond_doubts(spec, loaded, span)
-    searched = solution.spectra.bucklings.get(state.terms)
-    is_told = searched and searched[1].member_factor is not None and searched[1].member_factor < 1
-    if not is_told or (searched and searched[0].held):
-        yield from limits.past_euler(loaded.force_range[:, 0])
-    yield from limits.missed_bending(loaded, lambda: spec.loading(state, solution))
+    if not _buckling_tells_of_struts(solution, state):
+        yield from idealizations.past_euler(loaded.force_range[:, 0])
+    yield from idealizations.missed_bending(loaded, lambda: spec.loading(state, solution))
     if spec.analysis.settings(state).method == "linear":
         yield from _beyond_linear(spec, solution, state, span)
     else:
-        yield from limits.rolling_beams(loaded)
+        yield from idealizations.rolling_beams(loaded)
+
+
+def _buckling_tells_of_struts(solution: Solution, state: Combination) -> bool:
+    """Whether a `buckling` of just this load has found a strut past its Euler load, and so has its own warning."""
+    if state.terms not in solution.spectra.bucklings:
+        return False
+    request, found = solution.spectra.bucklings[state.terms]
+    return not request.held and found.member_factor is not None and found.member_factor < 1
 
 
 def _beyond_linear(spec: Spec, solution: Solution, state: Combination, span: Span) -> Iterator[Diagnostic]:
@@ -138,9 +135,8 @@ def _beyond_linear(spec: Spec, solution: Solution, state: Combination, span: Spa
     first, second = loaded.displacements.take(structure.members.ends.T, axis=0)
     hint = 'use the default, `method = "nonlinear"`'
     there = solution.standing(state).present["member"]
-    if len(
-        turned := np.flatnonzero(there & (lengths(second - first) > _LARGE_TURN * solution.reference.length))
-    ):
+    turns = lengths(second - first) / solution.reference.length
+    if len(turned := np.flatnonzero(there & (turns > _LARGE_TURN))):
         names = spec.model.mention("member", turned)
         yield warning(span, f"the movement of {names} is too large for linear analysis", hint)
     if not (cables := there & (structure.members.kind == Kind.CABLE)).any():

@@ -10,7 +10,7 @@ from tensodsl.ir.arrays import Floats, Ints
 from tensodsl.language.model.model import Model
 from tensodsl.language.model.result_fields import RESULT_FIELDS
 from tensodsl.language.spec import Spec
-from tensodsl.language.values.options import figure, unit_size
+from tensodsl.language.values.options import figure
 from tensodsl.language.values.sets import Selection, SetKind
 from tensodsl.pipeline.solution import Solution
 from tensodsl.pipeline.yielding import able_to_yield
@@ -57,12 +57,10 @@ def strength_findings(spec: Spec, solution: Solution) -> Iterator[Diagnostic]:
         if limit == "yield stress" and not strengths.has_yield_stress[worst]:
             limit, result = "ultimate stress", "`von_mises`"
         rest = f", with {plural(others, 'more member' if kind == 'member' else 'more face')} past theirs"
-        place = ", ".join(
-            figure(x / unit_size(spec.options.length_unit)) for x in _middle(model, kind, worst)
-        )
+        place = spec.options.place(_middle(model, kind, worst), digits=4)
         yield warning(
             model.owner(kind, worst).span,
-            f"{list(used)[state]} `{model.name(kind, worst)}`, at ({place}) {spec.options.length_unit}, "
+            f"{list(used)[state]} `{model.name(kind, worst)}`, at {place}, "
             f"carries {figure(shares[state, row], 3)} times its {limit}{rest if others else ''}; "
             f"the results take it as {'whole' if worst in able[kind] else 'elastic and whole'}",
             f"make it stronger, and set a goal on its {result}",
@@ -78,5 +76,5 @@ def _faulted(spec: Spec, kind: SetKind) -> Ints:
 
 def _middle(model: Model, kind: SetKind, element: int) -> Floats:
     if kind == "member":
-        return model.positions[model.ends.values[element]].mean(axis=0).round(9)
-    return centroids(model.panels.take(np.array([element])), model.positions)[0].round(9)
+        return model.positions[model.ends.values[element]].mean(axis=0)
+    return centroids(model.panels.take(np.array([element])), model.positions)[0]

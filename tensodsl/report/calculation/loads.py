@@ -149,14 +149,14 @@ def _intensities(outcome: Outcome, loading: Loading) -> Iterator[tuple[str, str]
         gone: dict[SetKind, Bools] = {"member": loss.pieces.members, "panel": loss.pieces.faces}
         for set_kind, mask in gone.items():
             if mask.any():
-                yield "Taken out", outcome.spec.model.mention(set_kind, np.flatnonzero(mask)).replace("`", "")
+                yield "Taken out", outcome.spec.model.mention(set_kind, np.flatnonzero(mask), plain=True)
     for kind, values, sizes, unit in _fields(outcome, loading):
         ids, way = np.flatnonzero(~np.isnan(sizes)), kind.remark
         if values.ndim > 1:
             directions = values[ids] / sizes[ids, None]
             is_parallel = np.ptp(directions, axis=0).max() < _ROUNDING
             way = f" along {direction_text(directions[0])}" if is_parallel else " in several directions"
-        names = outcome.spec.model.mention(kind.acts_on, ids).replace("`", "")
+        names = outcome.spec.model.mention(kind.acts_on, ids, plain=True)
         yield kind.label, f"{span_text(sizes, unit)} {unit}{way}, on {names}"
 
 

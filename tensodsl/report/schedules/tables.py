@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
+from tensodsl.diagnostics import listed
 from tensodsl.geometry.joints import angles_between
 from tensodsl.ir.arrays import Floats, Ints
 from tensodsl.language.values import dimensions as d
@@ -146,7 +147,7 @@ class Schedules:
         if spec.histories.recordings or solution.earthquakes.found:
             limits.append("Time histories and response spectra are left out, and may load the anchors more.")
         if unstable := [name for name, one in states.items() if one.is_stable is False]:
-            limits.append(f"The structure is unstable under {', '.join(unstable)}.")
+            limits.append(f"The structure is unstable under {listed(unstable, most=len(unstable))}.")
         return Schedule("Anchors", columns, notes, limits)
 
     def corner_plates(self) -> Schedule:

@@ -25,7 +25,7 @@ def role_facts(outcome: Outcome) -> list[tuple[str, str]]:
         owners = np.unique(model.owners["member"].values[members])
         names = [model.groups[owner].name for owner in owners]
         if np.isin(model.owners["member"].values, owners).sum() > len(members):  # only part of a group
-            who = model.mention("member", members).replace("`", "")
+            who = model.mention("member", members, plain=True)
         else:
             who = listed(names if len(names) <= 4 else list(dict.fromkeys(map(without_indices, names))))
         facts.append((_ROLES[role][0], f"{who}: {_ROLES[role][1]}"))

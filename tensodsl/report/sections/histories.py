@@ -93,7 +93,7 @@ def _facts(outcome: Outcome, recording: Recording) -> Facts:
         ("Damping", f"{text}; numerical dissipation {figure(damping.dissipation, 2)}"),
     ]
     if len(slack := np.flatnonzero(recording.statistics[Watch("member", "slack")].greatest)):
-        facts.append(("Slack", f"at times: {outcome.spec.model.mention('member', slack).replace('`', '')}"))
+        facts.append(("Slack", f"at times: {outcome.spec.model.mention('member', slack, plain=True)}"))
     return Facts(facts)
 
 

@@ -124,7 +124,7 @@ def cut_list(outcome: Outcome, style: Style) -> Section:
     if (whole != np.arange(len(whole))).any():
         blocks.append(Note("A cable that runs on through nodes counts as one, with its whole length."))
     if (fitted := np.flatnonzero(fitted_members(outcome.spec))).size:
-        names = model.mention("member", fitted).replace("`", "")
+        names = model.mention("member", fitted, plain=True)
         blocks.append(Note(f"Not for cutting, as a stage makes them to fit: {names}."))
     return Section("Cut list, unstressed between nodes", [*blocks, *style.left_out(count)])
 

@@ -59,7 +59,7 @@ def _mass(outcome: Outcome, covered: float) -> list[tuple[str, str]]:
     options, parts = outcome.spec.options, outcome.solution.masses()
     total, lacking = sum(parts.values()), np.flatnonzero(np.isnan(outcome.solution.member_masses))
     if len(lacking):
-        names = outcome.spec.model.mention("member", lacking).replace("`", "")
+        names = outcome.spec.model.mention("member", lacking, plain=True)
         return [("Mass", f"unknown: none is given for {names}")]
     if not total:
         return []

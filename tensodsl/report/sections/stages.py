@@ -81,7 +81,7 @@ def stage_sections(outcome: Outcome, style: Style) -> Iterator[Section]:
 
 
 def _named(outcome: Outcome, kind: SetKind, ids: Ints) -> str:
-    return outcome.spec.model.mention(kind, ids, 3).replace("`", "") if len(ids) else ""
+    return outcome.spec.model.mention(kind, ids, 3, plain=True) if len(ids) else ""
 
 
 def _stage_section(outcome: Outcome, stages: list[StageResults], style: Style) -> Section:

@@ -136,7 +136,7 @@ def state_details(outcome: Outcome, style: Style) -> Iterator[Section]:
                 force(state.force_range[ids, 0].min()),
                 force(state.force_range[ids, 1].max()),
                 sag(state.sag[ids].max()) if state.sag[ids].any() else "",
-                Cell(model.mention("member", ids[state.slack[ids]], 3).replace("`", ""), "caution"),
+                Cell(model.mention("member", ids[state.slack[ids]], 3, plain=True), "caution"),
             ]
             for group, _, whole in groups
             if len(ids := whole[there[whole]])

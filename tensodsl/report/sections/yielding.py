@@ -15,7 +15,7 @@ def yield_section(outcome: Outcome, style: Style) -> Section:
     rows: list[list[str | Cell]] = [
         [
             one.state.name,
-            Cell(model.mention(one.kind, one.ids, 3).replace("`", ""), "caution"),
+            Cell(model.mention(one.kind, one.ids, 3, plain=True), "caution"),
             figure(100 * one.strain[one.worst], 3),
             model.name(one.kind, one.ids[one.worst]),
         ]
