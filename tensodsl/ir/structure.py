@@ -34,6 +34,12 @@ class Supports:
         return found | self.springs.any(axis=(1, 2)) if self.springs.any() else found
 
 
+def principal_springs(springs: Floats) -> tuple[Floats, Floats]:
+    """Of (..., 3, 3) springs: three directions as rows, and the stiffness along each, which is 0 if it is rounding."""
+    sizes, axes = np.linalg.eigh(springs)
+    return axes.mT, sizes * (sizes > 1e-12 * sizes[..., -1:])
+
+
 @dataclass(frozen=True)
 class Bearings:
     """Supports that only push."""

@@ -10,6 +10,7 @@ from tensodsl.ir.arrays import Bools, Floats, Ints
 from tensodsl.ir.structure import Kind
 
 Tone = Literal["plain", "good", "bad", "caution"]
+View = Literal["plan", "front", "side", "corner"]
 
 
 @dataclass(frozen=True)
@@ -53,7 +54,7 @@ class Picture:
     """A drawing for a page. A terminal gives only its caption."""
 
     caption: str
-    view: Literal["plan", "front", "side", "corner"]
+    view: View
     positions: Floats  # in the unit of its dimensions
     members: Ints
     is_stiff: Bools

@@ -209,6 +209,12 @@ class Records:
     def labels(self) -> list[str]:
         return list(dict.fromkeys(record.label for record in self.used().table if record and record.label))
 
+    def label_of_each(self, unnamed: str = "") -> list[str]:
+        """For each element. It is empty for one that has no record."""
+        table, which = self._compact
+        labels = [(record.label or unnamed) if record else "" for record in table]
+        return [labels[index] for index in which.tolist()]
+
     def lacking(self, name: str, rows: Ints) -> str:
         """Why these rows have no such property."""
         records = self.take(rows).used().table

@@ -10,6 +10,7 @@ from tensodsl.diagnostics import Diagnostic, warning
 from tensodsl.geometry.numbering import edge_keys
 from tensodsl.geometry.polygons import normalized
 from tensodsl.geometry.runs import ordered_runs, run_numbers
+from tensodsl.geometry.triangles import sides_of
 from tensodsl.ir.arrays import Bools, Floats, Ints
 from tensodsl.ir.loading import Loading
 from tensodsl.ir.states import Equilibrium
@@ -54,7 +55,7 @@ class Cabling:
 
     @cached_property
     def _is_smooth(self) -> Bools:
-        """For each splice: it is no anchor and no corner."""
+        """For each splice, whether the cable runs on there: its node is no anchor and no corner."""
         structure, tips, points = self._structure, self._splices, self._structure.positions
         node = self.nodes[tips[:, 0]]
         back, ahead = (normalized(points[self.nodes[side ^ 1]] - points[node]) for side in tips.T)
@@ -77,11 +78,10 @@ class Cabling:
         model, members, stages = self._model, self._structure.members, self._spec.stages
         first, second = self._splices.T // 2
         whole = (model.making["continuous"].values != 0) & ~model.sliding.values
-        sections = model.sections(model.everything("member"))
-        labels = np.array([record.label if record else "" for record in sections.table], str)
+        sections = np.array(model.sections(model.everything("member")).label_of_each(), str)
         goes_on = self._is_smooth & whole[first] & whole[second]
         stiffness = np.nan_to_num(members.axial_stiffness)
-        for trait in (labels[sections.which], stiffness, *(one.pieces.members for one in stages.additions)):
+        for trait in (sections, stiffness, *(one.pieces.members for one in stages.additions)):
             goes_on &= trait[first] == trait[second]
         return np.vstack([self._splices[goes_on], model.splices(np.flatnonzero(model.sliding.values))])
 
@@ -95,7 +95,7 @@ class Cabling:
         """(m,): the cables that run along a side of a membrane's triangles."""
         if not (cloth := self._structure.membranes):
             return np.zeros_like(self.is_cable)
-        sides = np.stack([cloth.corners, np.roll(cloth.corners, 1, axis=1)], axis=2)
+        sides = sides_of(cloth.corners)
         return self.is_cable & np.isin(edge_keys(self._structure.members.ends), edge_keys(sides))
 
     @cached_property

@@ -12,7 +12,7 @@ from tensodsl.language.model.result_fields import JSON, results
 from tensodsl.language.values import dimensions as d
 from tensodsl.language.values.options import unit_size
 from tensodsl.pipeline.steps import Outcome
-from tensodsl.report.model import Block, Note, Picture, Section, Shading
+from tensodsl.report.model import Block, Note, Picture, Section, Shading, View
 from tensodsl.report.sections.members import without_indices
 from tensodsl.report.sections.states import supported_nodes
 
@@ -47,18 +47,21 @@ def drawing_section(outcome: Outcome) -> Section:
     wide = extent > _ROUNDING * extent.max()
     labels = [(whole.positions[node], name) for name, node in nodes.items()]
     measured = replace(whole, labels=labels, dimensioned=np.array(list(nodes.values()), int))
-    if wide[0] and wide[1]:
-        blocks.append(replace(measured, view="plan", caption=f"Plan, with x across. Dimensions in {unit}."))
-    if wide[2] or not (wide[0] and wide[1]):
-        if wide[0] or not wide[1]:
-            blocks.append(
-                replace(measured, view="front", caption=f"Elevation, with x across. Dimensions in {unit}.")
-            )
-        if wide[1]:
-            blocks.append(
-                replace(measured, view="side", caption=f"Elevation, with y across. Dimensions in {unit}.")
-            )
+    for view, caption in _telling_views(*wide):
+        blocks.append(replace(measured, view=view, caption=f"{caption}. Dimensions in {unit}."))
     return Section("Drawings", blocks)
+
+
+def _telling_views(along_x: bool, along_y: bool, along_z: bool) -> Iterator[tuple[View, str]]:
+    """From the axes along which the structure extends. A view in which it is only a line is left out, if another serves."""
+    if along_x and along_y:
+        yield "plan", "Plan, with x across"
+        if not along_z:
+            return
+    if along_x or not along_y:
+        yield "front", "Elevation, with x across"
+    if along_y:
+        yield "side", "Elevation, with y across"
 
 
 def _named_nodes(outcome: Outcome) -> dict[str, int]:

@@ -45,10 +45,7 @@ def _analysis(outcome: Outcome) -> Iterator[tuple[str, str]]:
         yield f"{method.capitalize()} analysis", _ANALYSES.get(method, "") + where
     if solution.earthquakes.found:
         yield "Response spectra", "The modes respond linearly, about the state under the rest of the load."
-    yield (
-        "Checks",
-        "The only checks against a design code are the goals of the spec.",
-    )
+    yield "Checks", "The only checks against a design code are the goals of the spec."
 
 
 def _elements(outcome: Outcome) -> Iterator[tuple[str, str]]:
@@ -76,15 +73,12 @@ def _elements(outcome: Outcome) -> Iterator[tuple[str, str]]:
             f"They are elastic in bending and torsion, with no local buckling of the section. {shear}",
         )
     if structure.membranes:
-        wrinkles = (
-            "They wrinkle in place of carrying compression" if model.membranes.wrinkles.values.all() else ""
-        )
+        all_wrinkle = model.membranes.wrinkles.values.all()
+        compression = "They wrinkle in place of carrying" if all_wrinkle else "Some or all may carry"
         yield (
             "Membranes",
-            (
-                f"They are flat triangles in plane stress. {wrinkles or 'Some or all may carry compression'}. Cloth has no "
-                "crimp interchange. Forces at a corner depend on the mesh."
-            ),
+            f"They are flat triangles in plane stress. {compression} compression. Cloth has no crimp interchange. "
+            "Forces at a corner depend on the mesh.",
         )
     if structure.chambers:
         yield (

@@ -6,9 +6,9 @@ import numpy as np
 
 from tensodsl.diagnostics import listed
 from tensodsl.ir.arrays import Floats, Ints
-from tensodsl.ir.structure import Footing, Supports
+from tensodsl.ir.structure import Bearings, Footing, Supports, principal_springs
 from tensodsl.language.values import dimensions as d
-from tensodsl.language.values.options import Options, figure, fitting_unit, unit_size
+from tensodsl.language.values.options import Options, figure, fitting_unit, measure, unit_size
 from tensodsl.language.values.records import FIELDS, Records
 from tensodsl.language.values.sets import SetKind
 from tensodsl.language.values.values import Quantity, Vector
@@ -41,10 +41,7 @@ def _table(
     records: Records, users: np.ndarray, fields: tuple[str, ...], options: Options, style: Style
 ) -> list[Block]:
     """A row for each name, and a column for each property that any of them has."""
-    used = records.used()
-    labels = np.array([(record.label or "unnamed") if record else "" for record in used.table], str)[
-        used.which
-    ]
+    labels = np.array(records.label_of_each("unnamed"), str)
     names = [name for name in dict.fromkeys(labels.tolist()) if name]
     rows = {name: labels == name for name in names[: style.most_rows]}
     if not rows:
@@ -85,10 +82,10 @@ def _supports(outcome: Outcome, style: Style) -> list[Block]:
         groups.setdefault((name, _restraint(footing, node, options)), []).append(node)
     rows, size = [], unit_size(options.length_unit)
     for (name, restraint), nodes in groups.items():
-        parts = {model.name("node", node): [node] for node in nodes[: _LISTED_SUPPORTS + 1]}
-        for label, own in (
-            parts if len(nodes) <= _LISTED_SUPPORTS else {f"{name} ({len(nodes):,} nodes)": nodes}
-        ).items():
+        parts = {f"{name} ({len(nodes):,} nodes)": nodes}
+        if len(nodes) <= _LISTED_SUPPORTS:
+            parts = {model.name("node", node): [node] for node in nodes}
+        for label, own in parts.items():
             places = structure.positions[own].T / size
             spans = [
                 " to ".join(dict.fromkeys(f"{x:z.3f}" for x in (axis.min(), axis.max()))) for axis in places
@@ -98,7 +95,7 @@ def _supports(outcome: Outcome, style: Style) -> list[Block]:
         return []
     headers = ["Node", *(f"{axis}, {options.length_unit}" for axis in "xyz"), "Restraint"]
     staged = [Note("The stages may add supports or release them.")] if outcome.spec.stages.last else []
-    return [Table(headers, "lrrrL", rows[: style.most_rows]), *style.left_out(len(rows)), *staged]
+    return [*style.table(headers, "lrrrL", rows), *staged]
 
 
 def _restraint(footing: Footing, node: int, options: Options) -> str:
@@ -106,23 +103,17 @@ def _restraint(footing: Footing, node: int, options: Options) -> str:
     if footing.rotations:
         parts += _held(footing.rotations, node, "about", f"{options.unit_for(d.MOMENT)}/rad")
     if bearings := footing.bearings:
-        for row in np.flatnonzero(bearings.nodes == node):
-            text = f"only pushes, along {direction_text(bearings.directions[row])}"
-            text += (
-                f", after a gap of {options.text(Quantity(gap, d.LENGTH), options.displacement_unit)}"
-                if (gap := bearings.gaps[row]) > 0
-                else ""
-            )
-            is_soft = np.isfinite(bearings.stiffness[row])
-            parts.append(
-                text
-                + (
-                    f", with {options.text(Quantity(bearings.stiffness[row], d.LINE_FORCE))}"
-                    if is_soft
-                    else ""
-                )
-            )
+        parts += [_one_way(bearings, row, options) for row in np.flatnonzero(bearings.nodes == node)]
     return "; ".join(parts)
+
+
+def _one_way(bearings: Bearings, row: int, options: Options) -> str:
+    text = f"only pushes, along {direction_text(bearings.directions[row])}"
+    if (gap := bearings.gaps[row]) > 0:
+        text += f", after a gap of {measure(gap, options.displacement_unit)}"
+    if np.isfinite(stiffness := bearings.stiffness[row]):
+        text += f", with {measure(stiffness, options.unit_for(d.LINE_FORCE))}"
+    return text
 
 
 def _held(supports: Supports, node: int, way: str, unit: str) -> Iterator[str]:
@@ -130,11 +121,9 @@ def _held(supports: Supports, node: int, way: str, unit: str) -> Iterator[str]:
     if held.any():
         axes = np.eye(3) if held.all() else supports.axes[node][held]
         yield f"held {way} {', '.join(direction_text(axis).lstrip('+−') for axis in axes)}"
-    if springs.any():
-        sizes, axes = np.linalg.eigh(springs)
-        for size, axis in zip(sizes, axes.T, strict=True):
-            if size > 1e-12 * sizes.max():
-                yield f"a spring of {figure(size / unit_size(unit))} {unit} {way} {direction_text(axis).lstrip('+−')}"
+    for axis, size in zip(*principal_springs(springs), strict=True) if springs.any() else ():
+        if size:
+            yield f"a spring of {measure(size, unit)} {way} {direction_text(axis).lstrip('+−')}"
 
 
 def direction_text(vector: Floats) -> str:

@@ -35,7 +35,7 @@ def key_figures(document: Data) -> list[Figure]:
             _stages,
             _states,
             _membranes,
-            _spectra,
+            _buckling_and_modes,
             _histories,
             _shown,
         ):
@@ -213,7 +213,7 @@ def _membranes(document: Data) -> Iterator[Figure]:
             yield Figure("Membranes", name, quantity, value, kind)
 
 
-def _spectra(document: Data) -> Iterator[Figure]:
+def _buckling_and_modes(document: Data) -> Iterator[Figure]:
     for name, found in document.get("buckling", {}).items():
         yield Figure("Buckling", name, "global factor", found["factor"])
         yield Figure("Buckling", name, "member factor", found["member_factor"])

@@ -8,7 +8,7 @@ import numpy as np
 from tensodsl.diagnostics import printable
 from tensodsl.exchange.write.opensees import Constant
 from tensodsl.ir.arrays import Bools, Floats
-from tensodsl.ir.structure import Beams, Kind, Supports
+from tensodsl.ir.structure import Beams, Kind, Supports, principal_springs
 from tensodsl.language.values.sets import SetKind
 from tensodsl.pipeline.form import weightless_where_unknown
 from tensodsl.report.export.ground_motion import NO_GROUND_MOTION, ground_motion
@@ -221,11 +221,11 @@ def _restraints(
     """The global axes that are simply held, and springs for all else."""
     plain = (supports.axes == np.eye(3)).all(axis=(1, 2)) & ~moved.any(axis=1)
     held = supports.held & plain[:, None]
-    sizes, axes = np.linalg.eigh(supports.springs)
+    global_axes = np.broadcast_to(np.eye(3), supports.axes.shape)
     kinds = (
         (supports.axes, (supports.held & ~held) * RIGID * of_members.max(), 0),
-        (axes.transpose(0, 2, 1), sizes * (sizes > 1e-12 * sizes[:, -1:]), 1),
-        (np.broadcast_to(np.eye(3), axes.shape), (is_open[:, None] & ~held) * WEAK * of_members.min(), 0),
+        (*principal_springs(supports.springs), 1),
+        (global_axes, (is_open[:, None] & ~held) * WEAK * of_members.min(), 0),
     )
     springs = []
     for directions, stiffness, preloaded in kinds:

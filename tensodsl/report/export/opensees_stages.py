@@ -14,7 +14,7 @@ from tensodsl.exchange.write.opensees import Constant
 from tensodsl.ir.arrays import Floats
 from tensodsl.ir.loading import Loading
 from tensodsl.ir.stages import Phase
-from tensodsl.ir.structure import Bearings, Supports
+from tensodsl.ir.structure import Bearings, Supports, principal_springs
 from tensodsl.pipeline.form import weightless_where_unknown
 from tensodsl.report.export.opensees_tables import RIGID, WEAK, joined, rows, spin_holds
 from tensodsl.report.export.scene import Export
@@ -142,11 +142,10 @@ class Erection:
         return found
 
     def _two_way(self, motion: str, supports: Supports, preload: Floats | None) -> list[Any]:
-        sizes, axes = np.linalg.eigh(supports.springs)
         found = []
         for kind, directions, stiffness in (
             ("held", supports.axes, supports.held * RIGID * self._stiffness[motion].max()),
-            ("spring", axes.transpose(0, 2, 1), sizes * (sizes > 1e-12 * sizes[:, -1:])),
+            ("spring", *principal_springs(supports.springs)),
         ):
             nodes, which = np.nonzero(stiffness)
             along, size, count = directions[nodes, which], stiffness[nodes, which], len(nodes)

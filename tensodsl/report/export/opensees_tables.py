@@ -9,7 +9,8 @@ from tensodsl.ir.structure import Beams, Structure
 from tensodsl.solvers.system.dofs import held_projections, with_springs_held
 from tensodsl.solvers.system.free_rotations import find_free_rotations
 
-RIGID, WEAK = 1e6, 1e-10  # a spring that stands for a support, or stops a free motion, against the members
+RIGID = 1e6  # times the stiffest member: a spring that stands for a support
+WEAK = 1e-10  # times the softest member: a spring that stops a free motion
 
 
 def joined(structure: Structure, beams: Beams) -> Bools:

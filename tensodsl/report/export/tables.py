@@ -14,6 +14,7 @@ from tensodsl.language.model.model import Model
 from tensodsl.language.model.result_fields import CSV, REACTIONS, REFERENCE, Output, Owner, results
 from tensodsl.language.values import dimensions as d
 from tensodsl.language.values.options import unit_size
+from tensodsl.language.values.sets import Selection
 from tensodsl.language.values.values import flattened
 from tensodsl.pipeline.made_shape import made_shape
 from tensodsl.pipeline.schedules.cables import CORNER
@@ -99,12 +100,10 @@ def _results(export: Export, table: Output, ids: Ints, *owners: Owner) -> list[C
 
 def _about(model: Model, members: Ints) -> list[Column]:
     owners, names = model.owners["member"].values[members].tolist(), list(model.named_groups())
-    sections = model.sections(model.everything("member"))
-    labels = np.array([record.label if record else "" for record in sections.table], object)
     return [
         Column("group", "", [names[owner] for owner in owners]),
         Column("kind", "", [model.groups[owner].keyword for owner in owners]),
-        Column("section", "", labels[sections.which[members]].tolist()),
+        Column("section", "", model.sections(Selection("member", members)).label_of_each()),
     ]
 
 

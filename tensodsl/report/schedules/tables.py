@@ -80,12 +80,10 @@ class Schedules:
     def cables(self) -> Schedule:
         cables, unit, spec = self._cables, self._unit, self._spec
         firsts = np.array([one.members[0] for one in cables], np.intp)
-        sections = self._model.sections(Selection("member", firsts))
-        labels = [record.label if record else "" for record in sections.table]
         masses = [self._solution.member_masses[one.members].sum() for one in cables]
         columns = [
             Column("cable", "", [one.name for one in cables]),
-            Column("section", "", [labels[which] for which in sections.which]),
+            Column("section", "", self._model.sections(Selection("member", firsts)).label_of_each()),
             self._nodes("start", [one.nodes[0] for one in cables]),
             self._nodes("end", [one.nodes[-1] for one in cables]),
             numbers("force", self._force_unit, [one.force for one in cables]),

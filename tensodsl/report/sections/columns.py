@@ -3,6 +3,9 @@
 import math
 from collections.abc import Iterable
 
+import numpy as np
+
+from tensodsl.ir.arrays import Floats
 from tensodsl.language.values.options import unit_size
 
 _MOST_DECIMALS = 6
@@ -23,6 +26,7 @@ class NumberColumn:
     def __call__(self, value: float) -> str:
         return f"{value / self._size:z.{self._decimals}f}" if math.isfinite(value) else "-"
 
-    def span(self, least: float, most: float) -> str:
-        first, last = self(least), self(most)
-        return first if first == last else f"{first} to {last}"
+    def span(self, values: Floats) -> str:
+        """From the least to the greatest of those that are known. Empty if none is."""
+        known = values[~np.isnan(values)]
+        return " to ".join(dict.fromkeys([self(known.min()), self(known.max())])) if len(known) else ""

@@ -11,6 +11,7 @@ from tensodsl.ir.earthquakes import Shaking
 from tensodsl.language.model.envelope import Bounds, Envelope, has_bounds
 from tensodsl.language.model.result_fields import JSON, ResultField, Solved, fields_in
 from tensodsl.language.values import dimensions as d
+from tensodsl.language.values.combinations import Combination
 from tensodsl.language.values.options import figure, measure
 from tensodsl.language.values.sets import Selection
 from tensodsl.pipeline.steps import Outcome
@@ -107,11 +108,14 @@ def _mode_table(spectra: list[tuple[str, Shaking]], style: Style) -> list[Block]
         if style.detail or share >= _TELLING
     ]
     headers = ["Spectrum", "Mode", "Frequency, Hz", "Period, s", "Acceleration, m/s^2", "Mass, %"]
-    return [Table(headers, "Lrrrrr", rows[: style.most_rows]), *style.left_out(len(rows))] if rows else []
+    return style.table(headers, "Lrrrrr", rows)
 
 
-def _result_rows(outcome: Outcome, envelope: Envelope, style: Style) -> Iterator[list[str | Cell]]:
+def _result_rows(
+    outcome: Outcome, state: Combination, envelope: Envelope, style: Style
+) -> Iterator[list[str | Cell]]:
     model, options = outcome.spec.model, outcome.spec.options
+    present = outcome.solution.standing(state).present
 
     def row(label: str, field: ResultField, element: int, values: list[float]) -> list[str | Cell]:
         unit = options.force_unit_for(values) if field.dimension == d.FORCE else field.unit(options)
@@ -126,11 +130,7 @@ def _result_rows(outcome: Outcome, envelope: Envelope, style: Style) -> Iterator
         field = _FIELDS[name]
         if found := bounds_of(outcome, envelope, field):
             ids = field.ids(model)
-            there = (
-                ~(absent.faces if field.kind == "panel" else absent.members)[ids]
-                if (absent := envelope.static.absent)
-                else True
-            )
+            there = present[field.kind][ids]
             for rows in filter(len, (np.flatnonzero(np.isin(ids, group.ids) & there) for group in groups)):
                 worst = rows[first_largest(np.abs(found.peak[rows]))]
                 yield row(name, field, ids[worst], [one[worst] for one in found])
@@ -145,5 +145,5 @@ def earthquake_sections(outcome: Outcome, style: Style) -> Iterator[Section]:
             *((label, _coverage(one)) for label, one in spectra),
         ]
         headers = ["Result", "Worst", "Static", "Least", "Greatest"]
-        table = Table(headers, "lLrrr", list(_result_rows(outcome, envelope, style)))
+        table = Table(headers, "lLrrr", list(_result_rows(outcome, state, envelope, style)))
         yield Section(f"Response spectrum of {name}", [Facts(facts), *_mode_table(spectra, style), table])

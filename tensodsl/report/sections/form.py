@@ -58,7 +58,7 @@ def form_section(outcome: Outcome, style: Style) -> Section:
     for values, unit in columns.values():
         column = NumberColumn([np.abs(values).max(initial=0)], unit)
         for cells, row in zip(table, rows, strict=True):
-            cells.append(column.span(values[row.ids].min(), values[row.ids].max()))
+            cells.append(column.span(values[row.ids]))
     headers = ["Group", "Kind", *(f"{name}, {unit}" for name, (_, unit) in columns.items())]
     groups = [Table(headers, "llrrr", table), *style.left_out(count)] if table else []
     return Section("Form", [Facts(facts), *_steps(outcome, form, style), *groups])
@@ -74,7 +74,7 @@ def _steps(outcome: Outcome, form: FoundForm, style: Style) -> list[Block]:
         values: Floats = np.array([getattr(step, name) for step in form.steps])
         column = NumberColumn([np.abs(values).max()], units[name], 4 if values.shape[1] > 1 else 6)
         if values.shape[1] > 3 and not style.detail:
-            return [column.span(row.min(), row.max()) for row in values]
+            return [column.span(row) for row in values]
         return [", ".join(map(column, row)) for row in values]
 
     rows = [[str(number), *row] for number, row in enumerate(zip(*map(cells, units), strict=True), 1)]

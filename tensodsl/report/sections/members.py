@@ -73,7 +73,7 @@ def force_section(outcome: Outcome, style: Style) -> Section:
     ranges = np.array([standings[name].known("member", one.force_range) for name, one in loaded.items()])
     table: list[list[str | Cell]] = []
     for name, kind, ids in rows:
-        cells: list[str | Cell] = [name, kind, force.span(prestress[ids].min(), prestress[ids].max())]
+        cells: list[str | Cell] = [name, kind, force.span(prestress[ids])]
         for side in (0, 1) if loaded else ():
             value, state = governing(ranges[:, ids, side], names, bool(side))
             cells += [force(value), state]
@@ -112,7 +112,7 @@ def cut_list(outcome: Outcome, style: Style) -> Section:
             name,
             listed(model.sections(Selection("member", ids)).labels(), most=1),
             f"{len(ids):,}",
-            length.span(lengths[ids].min(), lengths[ids].max()) + ("*" if unknown[ids].any() else ""),
+            length.span(lengths[ids]) + ("*" if unknown[ids].any() else ""),
             mass(total),
         ]
         for (name, _, ids), total in zip(rows, totals, strict=True)

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from tensodsl.ir.arrays import Floats, Ints
+from tensodsl.ir.arrays import Ints
 from tensodsl.language.model.membrane_results import MembraneResults
 from tensodsl.language.values import dimensions as d
 from tensodsl.language.values.options import figure, measure, unit_size
@@ -32,18 +32,15 @@ def _prestress(outcome: Outcome, groups: dict[str, Ints], unit: str) -> Table:
     )
     if outcome.solution.reference.prestress or (form and form.method == "projected_dual"):
         asked = np.full(asked.shape, np.nan)
-    forces = [faces.force(name) for name in ("n_warp", "n_weft", "n2", "n1")]
-    column = NumberColumn([forces[3].max()], unit, 3)
-
-    def span(values: Floats) -> str:
-        return "" if np.isnan(values).any() else column.span(values.min(), values.max())
+    warp, weft, n1, n2 = (faces.force(name) for name in ("n_warp", "n_weft", "n1", "n2"))
+    column = NumberColumn([n1.max()], unit, 3)
 
     rows: list[list[str | Cell]] = [
         [
             name,
             figure(faces.area[own].sum() / unit_size(options.unit_for(d.AREA))),
-            *(span(values[own]) for values in (asked[:, 0], forces[0], asked[:, 1], forces[1])),
-            span(np.concatenate([forces[2][own], forces[3][own]])),
+            *(column.span(values[own]) for values in (asked[:, 0], warp, asked[:, 1], weft)),
+            column.span(np.append(n2[own], n1[own])),
         ]
         for name, own in groups.items()
     ]

@@ -4,7 +4,7 @@ from tensodsl.language.values import dimensions as d
 from tensodsl.language.values.options import measure
 from tensodsl.pipeline.findings.ponds import pond_place
 from tensodsl.pipeline.steps import Outcome
-from tensodsl.report.model import Block, Cell, Note, Section, Style, Table
+from tensodsl.report.model import Cell, Note, Section, Style
 
 
 def pond_section(outcome: Outcome, style: Style) -> Section:
@@ -25,9 +25,9 @@ def pond_section(outcome: Outcome, style: Style) -> Section:
             measure(pond.volume, options.unit_for(d.VOLUME), 3),
             measure(pond.weight, force_unit, 3),
         ]
-        for name, pond in ponds[: style.most_rows]
+        for name, pond in ponds
     ]
     headers = ["State", "Deepest on", "At", "Depth", "Area", "Volume", "Weight"]
-    blocks: list[Block] = [Table(headers, "lllrrrr", rows), *style.left_out(len(ponds))] if rows else []
+    blocks = style.table(headers, "lllrrrr", rows)
     blocks += [Note(f"Under {name} no water stands.") for name, state in states.items() if not state.ponds]
     return Section("Ponds", blocks)

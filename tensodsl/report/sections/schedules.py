@@ -49,7 +49,8 @@ def _parts(name: str, schedule: Schedule) -> list[list[Column]]:
     if name == "cables":
         making = [one for one in columns if one.name in _MAKING]
         is_given = any(any(one.cells) for one in making if one.name not in ("marked", "cut"))
-        return [[first, *(one for one in columns if one.name not in _MAKING)], *[[first, *making]] * is_given]
+        installed = [first, *(one for one in columns if one.name not in _MAKING)]
+        return [installed, [first, *making]] if is_given else [installed]
     if name == "anchors":
         rows = np.sort(np.unique(np.array(first.cells), return_index=True)[1])
         places = [one._replace(cells=[one.cells[row] for row in rows]) for one in (first, *columns[:3])]

@@ -117,21 +117,15 @@ def _jack_section(outcome: Outcome, stages: list[StageResults], style: Style) ->
     force = NumberColumn(every_force, unit)
     stroke = NumberColumn(np.concatenate([one.strokes for one in found]), options.displacement_unit)
 
-    def span(column: NumberColumn, values: Floats) -> str:
-        values = values[~np.isnan(values)]
-        return column.span(values.min(), values.max()) if len(values) else ""
-
     rows: list[list[str | Cell]] = []
     for stage, (members, strokes, jacked_to, forces) in zip(stages, found, strict=True):
         for name, _, ids in groups:
             if (own := np.isin(members, ids)).any():
-                spans = span(stroke, strokes[own]), span(force, jacked_to[own]), span(force, forces[own])
+                spans = stroke.span(strokes[own]), force.span(jacked_to[own]), force.span(forces[own])
                 rows.append([stage.name, name, f"{own.sum():,}", *spans])
-    table = Table(
-        ["Stage", "Group", "Count", "Stroke", "Jacked to", "Force at end"], "llrrrr", rows[: style.most_rows]
-    )
+    headers = ["Stage", "Group", "Count", "Stroke", "Jacked to", "Force at end"]
     heading = f"Jacks in {options.displacement_unit} and {unit}; a positive stroke shortens"
-    return Section(heading, [table, *style.left_out(len(rows))] if rows else [])
+    return Section(heading, style.table(headers, "llrrrr", rows))
 
 
 def _bearing_section(outcome: Outcome, style: Style) -> Section:
@@ -153,7 +147,5 @@ def _bearing_section(outcome: Outcome, style: Style) -> Section:
                 measure(state.clearances[lifted].max(), unit, 3) if lifted.any() else "",
             ]
         )
-    table = Table(
-        ["State", "In contact", "Gap closed at", "Lifted at", "by up to"], "lrLLr", rows[: style.most_rows]
-    )
-    return Section("One-way supports", [table, *style.left_out(len(rows))] if rows else [])
+    headers = ["State", "In contact", "Gap closed at", "Lifted at", "by up to"]
+    return Section("One-way supports", style.table(headers, "lrLLr", rows))

@@ -50,18 +50,17 @@ def _blocks(outcome: Outcome, working: Working, detail: bool) -> list[Block]:
 
 def _equation(step: Step) -> Equation:
     sides = [f"= {side}" for side in dict.fromkeys([step.formula, step.numbers, step.value])]
-    whole = " ".join(sides)
-    lines = (
-        [whole] if len(step.symbol + whole) <= _LINE or len(sides) < 3 else [sides[0], " ".join(sides[1:])]
-    )
-    source = (
-        f"{step.remark} ({step.place})"
-        if step.remark
-        else ""
-        if step.place.startswith("std/")
-        else step.place
-    )
-    return Equation(step.symbol, lines + [f"as {reason}" for reason in step.reasons], source)
+    lines = [" ".join(sides)]
+    if len(sides) == 3 and len(step.symbol + lines[0]) > _LINE:
+        lines = [sides[0], " ".join(sides[1:])]
+    return Equation(step.symbol, lines + [f"as {reason}" for reason in step.reasons], _source(step))
+
+
+def _source(step: Step) -> str:
+    """A line of the standard library is cited only with its remark, which names the clause."""
+    if step.remark:
+        return f"{step.remark} ({step.place})"
+    return "" if step.place.startswith("std/") else step.place
 
 
 def _conclusion(working: Working) -> Equation:
