@@ -92,7 +92,7 @@ def _damages(spec: Spec, solution: Solution) -> Iterator[Damage]:
         else:
             loaded = solution.equilibrium(state)
             force, moved, used = loaded.force, loaded.displacements, solution.strengths.used(loaded)
-            is_stable = not loaded.stability or solution.is_stable("stable", state)
+            is_stable = loaded.is_stable is not False
         of_members = np.where(lost.members, np.nan, np.fmax(used[0], used[1]))
         of_faces = np.full(len(lost.faces), np.nan)
         of_faces[model.membranes.faces.values[: len(used[2])]] = used[2]
