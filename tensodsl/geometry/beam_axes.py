@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from tensodsl.geometry.polygons import Array, normalized
+from tensodsl.geometry.polygons import Array
+from tensodsl.geometry.vectors import normalized
 
 PLUMB = 1e-3  # rad; a column typed to a few decimals must not turn with its error
 _UPRIGHT = np.sin(np.radians(5))  # a beam that leans less is taken for a column by whoever draws it
@@ -35,7 +36,6 @@ def turn_by_lean(chords: Array, frames: Array) -> Array:
 
 def chord_axes(chords: Array, ends: Array) -> Array:
     """(b, 3, 3): x along each chord, and y as near as may be to those of the sections (b, 2, 3, 3) at its ends."""
-    x = chords / np.linalg.norm(chords, axis=1, keepdims=True)
-    z = np.cross(x, ends[:, :, 1].sum(axis=1))
-    z /= np.linalg.norm(z, axis=1, keepdims=True)
+    x = normalized(chords)
+    z = normalized(np.cross(x, ends[:, :, 1].sum(axis=1)))
     return np.stack([x, np.cross(z, x), z], axis=1)

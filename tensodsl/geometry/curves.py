@@ -89,6 +89,11 @@ def step_lengths(points: Array) -> Array:
     return np.linalg.norm(np.diff(points, axis=0), axis=1)
 
 
+def distances_along(points: Array) -> Array:
+    """From the first point of a line to each of its points."""
+    return np.append(0, np.cumsum(step_lengths(points)))
+
+
 def cross(first: Array, second: Array) -> Array:
     return first[..., 0] * second[..., 1] - first[..., 1] * second[..., 0]
 

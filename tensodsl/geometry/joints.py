@@ -5,7 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from tensodsl.geometry.domes.kinds import alike_cycles, near_classes, ranked
-from tensodsl.geometry.polygons import Array, Polygons, normalized
+from tensodsl.geometry.polygons import Array, Polygons
+from tensodsl.geometry.vectors import angles_between, normalized
 
 _STEEPEST = np.radians(35)  # from a shell's tangent plane; the icosahedron has 31.7°, and a cube 35.3°
 _FLAT = 1e-6  # the sine of an angle that is none
@@ -15,10 +16,6 @@ _ALIKE = np.radians(0.05)
 def end_tangents(first: Array, second: Array) -> Array:
     """At the origin, of the circles that go on through these two points. Inversion makes each a line."""
     return normalized(_inverted(first) - _inverted(second))
-
-
-def angles_between(first: Array, second: Array) -> Array:
-    return np.arctan2(np.linalg.norm(np.cross(first, second), axis=1), np.vecdot(first, second))
 
 
 def _inverted(points: Array) -> Array:

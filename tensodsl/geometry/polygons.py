@@ -64,10 +64,6 @@ class Polygons(NamedTuple):
         return np.add.reduceat(per_corner, self.starts[:-1], axis=0)
 
 
-def normalized(vectors: Array) -> Array:
-    return vectors / np.linalg.norm(vectors, axis=-1, keepdims=True)
-
-
 def fan_areas(faces: Polygons, points: Array, centres: Array) -> Array:
     """(corners, 3): the vector area of the triangle between each side and its face's centre."""
     sides, apex = faces.sides, centres[faces.owners]

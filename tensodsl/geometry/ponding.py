@@ -8,6 +8,7 @@ import numpy as np
 from tensodsl.geometry.meshes import edges_and_uses
 from tensodsl.geometry.numbering import edge_keys, first_appearances
 from tensodsl.geometry.polygons import Array, Polygons, corner_means, vector_areas
+from tensodsl.geometry.vectors import chords_between
 
 _LEVEL = 1e-9  # a smaller slope is rounding
 _UPRIGHT = 1e-6  # the plan of a wall, as a share of its height
@@ -63,7 +64,7 @@ class Drainage(NamedTuple):
 
     def steepest_links(self, points: Array) -> Array:
         """(k, 2): from each node that has a lower neighbour, the way that falls most steeply."""
-        ways = points[self.links[:, 1]] - points[self.links[:, 0]]
+        ways = chords_between(points, self.links)
         rise = ways[:, 2] / np.linalg.norm(ways, axis=1)
         order = np.lexsort((rise, self.links[:, 0]))
         first = order[np.unique(self.links[order, 0], return_index=True)[1]]

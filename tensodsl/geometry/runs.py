@@ -3,6 +3,7 @@
 import numpy as np
 
 from tensodsl.geometry.polygons import Array
+from tensodsl.geometry.vectors import normalized
 
 _STRAIGHT_ON = np.cos(np.radians(60))  # at a crossing, a run turns by less
 
@@ -32,8 +33,7 @@ def _of_loose(positions: Array, ends: Array, members: Array, groups: Array) -> A
     tips = (2 * members[:, None] + np.arange(2)).ravel()
     keys = groups[tips // 2] * len(positions) + ends.ravel()[tips]
     tips, keys = tips[np.argsort(keys, kind="stable")], np.sort(keys)
-    outward = positions[ends.ravel()[tips ^ 1]] - positions[ends.ravel()[tips]]
-    outward /= np.linalg.norm(outward, axis=1, keepdims=True)
+    outward = normalized(positions[ends.ravel()[tips ^ 1]] - positions[ends.ravel()[tips]])
     starts, sizes = np.unique(keys, return_index=True, return_counts=True)[1:]
     found = [np.zeros((0, 2), np.intp)]
     for size in np.unique(sizes[sizes > 1]):

@@ -6,6 +6,7 @@ from itertools import pairwise
 
 import numpy as np
 
+from tensodsl.geometry.curves import step_lengths
 from tensodsl.geometry.meshes import Shape, steps_along, unit_circle, without_repeated_corners
 from tensodsl.geometry.polygons import Array, Polygons, centroids, vector_areas
 from tensodsl.geometry.tolerances import NOISE, SAME
@@ -27,7 +28,7 @@ class Line:
         def at(places: Array) -> Array:
             return np.column_stack([np.interp(places, np.arange(len(corners)), part) for part in corners.T])
 
-        return Line(at, np.linalg.norm(np.diff(corners, axis=0), axis=1))
+        return Line(at, step_lengths(corners))
 
     @staticmethod
     def circle(radius: float) -> "Line":

@@ -4,8 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tensodsl.geometry.polygons import Array, Polygons, normalized, vector_areas
+from tensodsl.geometry.polygons import Array, Polygons, vector_areas
 from tensodsl.geometry.tolerances import NEGLIGIBLE, SAME
+from tensodsl.geometry.vectors import chords_between, normalized
 
 _QUAD_SPLITS = np.array([[[0, 1, 2], [0, 2, 3]], [[1, 2, 3], [1, 3, 0]]])
 
@@ -78,5 +79,5 @@ def cloth_axes(points: Array, corners: Array, warp: Array) -> Array:
     normal = normalized(doubled_areas(points, corners))
     laid = warp - np.einsum("ti,ti->t", warp, normal)[:, None] * normal
     along_normal = np.linalg.norm(laid, axis=1) <= NEGLIGIBLE * np.linalg.norm(warp, axis=1)
-    laid = normalized(np.where(along_normal[:, None], points[corners[:, 1]] - points[corners[:, 0]], laid))
+    laid = normalized(np.where(along_normal[:, None], chords_between(points, corners), laid))
     return np.stack([laid, np.cross(normal, laid), normal], axis=1)

@@ -6,11 +6,12 @@ from typing import NamedTuple
 import numpy as np
 
 from tensodsl.geometry.numbering import without_gaps
+from tensodsl.geometry.vectors import angles_between
 from tensodsl.ir.arrays import Floats, Ints
 from tensodsl.ir.states import ReferenceState
 from tensodsl.ir.structure import Structure
 from tensodsl.pipeline.form import weightless_where_unknown
-from tensodsl.solvers.elements.vectors import dots, lengths
+from tensodsl.solvers.elements.vectors import lengths
 from tensodsl.solvers.system.dofs import connected_parts
 from tensodsl.solvers.system.loads import total_loads
 
@@ -56,7 +57,7 @@ def slipping_joints(state: ReferenceState, tolerance: float) -> list[Joint]:
         chords = np.diff(structure.positions[nodes], axis=0)
         pull = (state.force[members] / lengths(chords))[:, None] * chords
         leaving, arriving = pull + loads[members] / 2, np.roll(pull - loads[members] / 2, 1, axis=0)
-        turn = np.arctan2(lengths(np.cross(leaving, arriving)), dots(leaving, arriving))
+        turn = angles_between(leaving, arriving)
         ahead, behind = lengths(leaving), lengths(arriving)
         excess = np.abs(ahead - behind) - np.tanh(friction * turn / 2) * (ahead + behind)
         excess[0] *= nodes[0] == nodes[-1]

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from tensodsl.geometry.polygons import normalized
+from tensodsl.geometry.vectors import chords_between, normalized
 from tensodsl.ir.arrays import Ints
 from tensodsl.ir.structure import Kind, Structure
 
@@ -13,7 +13,7 @@ def pulled_one_way(structure: Structure) -> Ints:
     """Those with no support, and either one member or cables and struts that all act to one side."""
     ends, kinds, supports = structure.members.ends, structure.members.kind, structure.supports
     count, at = len(structure.positions), ends.T.ravel()
-    along = normalized(structure.positions[ends[:, 1]] - structure.positions[ends[:, 0]])
+    along = normalized(chords_between(structure.positions, ends))
     pulls = along * np.select([kinds == Kind.CABLE, kinds == Kind.STRUT], [1, -1])[:, None]
     pulls, total = np.vstack([pulls, -pulls]), np.zeros((count, 3))
     np.add.at(total, at, pulls)

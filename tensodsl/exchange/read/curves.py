@@ -8,9 +8,10 @@ import numpy as np
 
 from tensodsl import limits
 from tensodsl.exchange.read.geometry import Contents, Smooth, Stroke, Unreadable
-from tensodsl.geometry.curves import blocks, nearest, spline, step_lengths
+from tensodsl.geometry.curves import blocks, distances_along, nearest, spline, step_lengths
 from tensodsl.geometry.polygons import Array
 from tensodsl.geometry.tolerances import SAME
+from tensodsl.geometry.vectors import angles_between
 
 TRACE = np.linspace(0, 1, 257)  # a cubic through so many points of a circle is true to 1e-8 of its radius
 _STEPS_IN_A_SPAN = 32
@@ -29,7 +30,7 @@ def traced_spline(at: Callable[[Array], Array], knots: Sequence[float]) -> list[
     spans, inner = np.diff(stops), stops[1:-1]
     back = at(inner) - at(inner - _BESIDE * spans[:-1])
     on = at(inner + _BESIDE * spans[1:]) - at(inner)
-    turns = np.arctan2(np.linalg.norm(np.cross(back, on), axis=1), (back * on).sum(axis=1))
+    turns = angles_between(back, on)
     pieces = []
     for first, last in pairwise([0, *(np.flatnonzero(turns > _KINK) + 1), len(spans)]):
         steps = max(_STEPS_IN_A_SPAN, len(TRACE) // (last - first))
@@ -114,7 +115,7 @@ def _junctions(points: Array, ends: Array, tolerance: float) -> list[tuple[float
     low, high = points.min(axis=0) - reach, points.max(axis=0) + reach
     near = ends[slice(*np.searchsorted(ends[:, 0], [low[0], high[0]]))]
     near = near[((near >= low) & (near <= high)).all(axis=1)]
-    along, curve = np.append(0, np.cumsum(steps)), spline(points)
+    along, curve = distances_along(points), spline(points)
     found = [(0.0, points[0]), (1.0, points[-1])]
     for rows in blocks(len(near), len(steps)):
         gaps, shares = nearest(near[rows], points[:-1], points[1:])

@@ -8,7 +8,7 @@ import numpy as np
 
 from tensodsl.exchange.read.curves import is_on
 from tensodsl.exchange.read.geometry import Items, Stroke
-from tensodsl.geometry.curves import Curve, nearest, spline, step_lengths, straight
+from tensodsl.geometry.curves import Curve, distances_along, nearest, spline, straight
 from tensodsl.geometry.polygons import Array
 from tensodsl.geometry.welding import weld
 
@@ -66,7 +66,7 @@ def _curve(points: Array, ends: Array, tolerance: float) -> Curve:
     """With the gaps that welding closed spread along it."""
     if nearest(points, ends[:1], ends[1:])[0].max() <= tolerance:
         return straight(*ends)
-    along = np.append(0, np.cumsum(step_lengths(points)))[:, None]
+    along = distances_along(points)[:, None]
     shifts = ends - points[[0, -1]]
     moved = points + shifts[0] + along / along[-1] * (shifts[1] - shifts[0])
     moved[[0, -1]] = ends

@@ -12,6 +12,7 @@ from tensodsl.exchange.read.geometry import Contents, Items, Unreadable
 from tensodsl.geometry.meshes import Layer, Shape, without_repeated_corners
 from tensodsl.geometry.numbering import edge_keys, face_keys, first_appearances
 from tensodsl.geometry.polygons import Array, Polygons, vector_areas
+from tensodsl.geometry.vectors import chords_between
 from tensodsl.geometry.welding import weld
 
 _FARTHEST = 1e8  # m
@@ -89,7 +90,7 @@ def _on_layers(items: Items, wanted: set[str] | None) -> Array:
 
 def _faces_with_area(faces: Polygons, points: Array) -> tuple[Array, Array]:
     """Which have any, and for those a key that their duplicates share."""
-    sides = np.diff(points[faces.sides], axis=1)[:, 0]
+    sides = chords_between(points, faces.sides)
     sound = np.linalg.norm(vector_areas(faces, points), axis=1) > 1e-10 * faces.total((sides**2).sum(axis=1))
     sound &= faces.total(np.asarray(sides.any(axis=1), np.intp)) > 2
     keys = np.zeros(len(sound), np.uint64)

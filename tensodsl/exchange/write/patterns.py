@@ -10,7 +10,7 @@ from tensodsl.exchange.write.drawing import MILLIMETRES, Drawing, Line, Text
 from tensodsl.exchange.write.dxf import dxf_text
 from tensodsl.exchange.write.key_plan import ARROW, key_plan
 from tensodsl.exchange.write.svg import svg_text
-from tensodsl.geometry.curves import enclosed, nearest, step_lengths
+from tensodsl.geometry.curves import distances_along, enclosed, nearest
 from tensodsl.ir.arrays import Floats
 from tensodsl.ir.patterns import Fitting, FlatPanel, Pattern, Side
 
@@ -138,7 +138,7 @@ def _millimetres(length: float) -> str:
 
 def _length(line: Floats, share: float, size: float) -> Text:
     """Written beside the line, that far along it."""
-    places = np.concatenate([[0], np.cumsum(step_lengths(line))])
+    places = distances_along(line)
     size = min(size, places[-1] / 6)
     point, inward = _station(line, places, share * places[-1])
     return Text(
@@ -162,7 +162,7 @@ def _upright(normal: Floats) -> float:
 
 def _draw_side(drawing: Drawing, side: Side, size: float, outline: Floats) -> None:
     """The marks divide both sides of a seam alike. One is doubled, so that a panel cannot go in end for end."""
-    places = np.concatenate([[0], np.cumsum(step_lengths(side.line))])
+    places = distances_along(side.line)
     length = places[-1]
     size = min(size, length / 4)
     spaces = max(2, math.ceil(length / _MARK_SPACING - 1e-3))

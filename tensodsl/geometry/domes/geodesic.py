@@ -5,8 +5,9 @@ import numpy as np
 from tensodsl.geometry.domes.truncation import Polyhedron, cut_level, cut_ragged, polar_angles
 from tensodsl.geometry.meshes import Shape, unit_circle
 from tensodsl.geometry.numbering import edge_keys, first_appearances
-from tensodsl.geometry.polygons import Array, Polygons, normalized
+from tensodsl.geometry.polygons import Array, Polygons
 from tensodsl.geometry.triangles import sides_of
+from tensodsl.geometry.vectors import normalized
 
 _ZERO = 1e-13  # what rounding leaves of a coordinate on the unit sphere
 

@@ -4,8 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tensodsl.geometry.polygons import Array, Polygons, corner_means, fan_areas, normalized
+from tensodsl.geometry.polygons import Array, Polygons, corner_means, fan_areas
 from tensodsl.geometry.tolerances import NEGLIGIBLE, SAME
+from tensodsl.geometry.vectors import lengths_between, normalized
 
 _OPEN = np.radians(130)  # a gap between tubes that is wider than this is the edge of the surface
 
@@ -55,8 +56,7 @@ def read_from(cycles: Polygons, cycle: int, start: int) -> Array:
 
 
 def side_lengths(faces: Polygons, points: Array) -> Array:
-    sides = faces.sides
-    return np.linalg.norm(points[sides[:, 1]] - points[sides[:, 0]], axis=1)
+    return lengths_between(points, faces.sides)
 
 
 def face_kinds(faces: Polygons, points: Array, tolerance: float) -> tuple[Cycles, Array]:

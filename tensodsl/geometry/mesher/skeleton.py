@@ -4,12 +4,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from tensodsl.geometry.curves import blocks, cross, enclosed, nearest, step_lengths
+from tensodsl.geometry.curves import blocks, cross, distances_along, enclosed, nearest, step_lengths
 from tensodsl.geometry.mesher.outlines import Feature, Piece, Unmeshable
 from tensodsl.geometry.meshes import steps_along
 from tensodsl.geometry.numbering import edge_keys, first_appearances
 from tensodsl.geometry.polygons import Array
 from tensodsl.geometry.tolerances import NEGLIGIBLE, NOISE, SAME
+from tensodsl.geometry.vectors import angles_between
 from tensodsl.geometry.welding import weld
 
 _GROWTH = 0.3  # of the size, for each unit of distance from a small feature
@@ -73,13 +74,12 @@ def skeleton_of(pieces: list[Piece], features: list[Feature], axes: Array, size:
 
 
 def _lengths(piece: Piece) -> Array:
-    return np.append(0, np.cumsum(step_lengths(piece.curve.points)))
+    return distances_along(piece.curve.points)
 
 
 def _count(piece: Piece, size: float) -> int:
     steps = np.diff(piece.curve.points, axis=0)
-    before, after = steps[:-1], steps[1:]
-    turns = np.arctan2(np.linalg.norm(np.cross(before, after), axis=1), (before * after).sum(axis=1))
+    turns = angles_between(steps[:-1], steps[1:])
     count = int(np.ceil(max(_lengths(piece)[-1] / size - 0.2501, turns.sum() / _TURN - 0.01, 1)))
     # A closed curve keeps the mirrors of a rectangle, and any other gets a node at its middle.
     multiple = 4 if np.array_equal(*piece.ends) else 2 if count > 2 else 1

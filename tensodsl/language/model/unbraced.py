@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from tensodsl.geometry.polygons import normalized
+from tensodsl.geometry.vectors import chords_between, normalized
 from tensodsl.ir.arrays import Bools, Floats, Ints
 from tensodsl.ir.structure import Supports
 from tensodsl.language.model.model import Model
@@ -14,7 +14,7 @@ _HOLDS = 0.01  # of a unit restraint, in the weakest direction across the beam
 def unbraced_lengths(model: Model, positions: Floats) -> Floats:
     """(m,): beams that go on through a node, with no other member, cloth or sideways support there, count as one."""
     ends, count = model.ends.values, model.count("node")
-    chords = positions[ends[:, 1]] - positions[ends[:, 0]]
+    chords = chords_between(positions, ends)
     tips = (2 * model.beams.members.values[:, None] + [0, 1]).ravel()
     nodes = ends.ravel()[tips]
     plain = (np.bincount(ends.ravel(), minlength=count) == 2) & (np.bincount(nodes, minlength=count) == 2)

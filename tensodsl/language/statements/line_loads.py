@@ -5,6 +5,7 @@ import re
 import numpy as np
 
 from tensodsl.geometry.operations import turn_vectors
+from tensodsl.geometry.vectors import chords_between
 from tensodsl.ir.arrays import Floats, Ints
 from tensodsl.ir.loading import LINE_POINTS, line_profile
 from tensodsl.ir.structure import Kind
@@ -105,7 +106,7 @@ def _on_copies(evaluator: Evaluator, along: Along, copies: Ints, written: Floats
     turned = turn_vectors(frame.operations, written.reshape(-1, 3)).reshape(-1, *written.shape)
     if len(copies) == 1:
         return turned
-    chords = np.diff(model.drawn[model.ends.values], axis=1)[:, 0]
+    chords = chords_between(model.drawn, model.ends.values)
     backwards = (turn_vectors(frame.copying, chords[along.members.ids]) * chords[copies]).sum(axis=2) < 0
     return np.where(backwards[:, :, None, None], turned[:, :, ::-1], turned)
 

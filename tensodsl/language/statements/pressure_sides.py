@@ -3,7 +3,8 @@
 import numpy as np
 
 from tensodsl.diagnostics import Span
-from tensodsl.geometry.polygons import normalized, vector_areas
+from tensodsl.geometry.polygons import vector_areas
+from tensodsl.geometry.vectors import normalized
 from tensodsl.ir.arrays import Floats, Ints
 from tensodsl.language.evaluation.context import Context
 

@@ -5,13 +5,12 @@ from collections.abc import Iterator
 import numpy as np
 
 from tensodsl.diagnostics import Diagnostic, warning
-from tensodsl.ir.arrays import Floats, Ints
+from tensodsl.geometry.vectors import angles_between, chords_between
 from tensodsl.ir.structure import Kind
 from tensodsl.language.spec import Spec
 from tensodsl.language.values.options import figure
 from tensodsl.pipeline.motion_text import unstable_motion
 from tensodsl.pipeline.solution import Solution
-from tensodsl.solvers.elements.vectors import dots, lengths
 
 _FAR = 20.0  # degrees; no post that is made as drawn leans so far by bending
 
@@ -32,7 +31,8 @@ def form_beam_findings(spec: Spec, solution: Solution) -> Iterator[Diagnostic]:
     watched &= np.isfinite(model.stated["length"].values)
     if plan.elastic:
         watched[structure.beams.members[plan.elastic.bends]] = ~plan.elastic.straight[plan.elastic.bends]
-    turns = _turns(model.drawn, structure.positions, ends) * watched
+    drawn, found = chords_between(model.drawn, ends), chords_between(structure.positions, ends)
+    turns = np.degrees(angles_between(drawn, found)) * watched
     if len(swung := np.flatnonzero(turns > _FAR)):
         yield warning(
             model.owner("member", swung[0]).span,
@@ -49,8 +49,3 @@ def form_beam_findings(spec: Spec, solution: Solution) -> Iterator[Diagnostic]:
             f"the form is in equilibrium, but it is unstable{unstable_motion(model, verdict)}",
             "give the beams a stiffer section, brace them, or lower the prestress",
         )
-
-
-def _turns(drawn: Floats, found: Floats, ends: Ints) -> Floats:
-    before, after = (points[ends[:, 1]] - points[ends[:, 0]] for points in (drawn, found))
-    return np.degrees(np.arctan2(lengths(np.cross(before, after)), dots(before, after)))

@@ -5,7 +5,8 @@ from collections.abc import Iterator
 import numpy as np
 
 from tensodsl.diagnostics import Diagnostic, warning
-from tensodsl.geometry.polygons import normalized, vector_areas
+from tensodsl.geometry.polygons import vector_areas
+from tensodsl.geometry.vectors import normalized
 from tensodsl.ir.arrays import Bools, Floats, Ints
 from tensodsl.ir.states import Equilibrium
 from tensodsl.ir.structure import Membranes, Pieces

@@ -8,6 +8,7 @@ import numpy as np
 from tensodsl.diagnostics import Diagnostic, Span, warning
 from tensodsl.geometry.numbering import locate
 from tensodsl.geometry.polygons import centroids, fan_areas
+from tensodsl.geometry.vectors import lengths_between
 from tensodsl.ir.arrays import Bools, Floats, Ints
 from tensodsl.ir.loading import Loading
 from tensodsl.ir.states import Equilibrium
@@ -106,7 +107,7 @@ class Idealizations:
         if not (structure.beams and bending and (is_cladding(structure) & (faces.sizes > 4)).any()):
             return
         beam = locate(side_members(structure), structure.beams.members)
-        length = lengths(points[faces.sides[:, 1]] - points[faces.sides[:, 0]])
+        length = lengths_between(points, faces.sides)
         area = lengths(fan_areas(faces, points, centroids(faces, points)))
         reach = area / np.where(length > 0, length, 1)
         furthest = np.maximum.reduceat(reach, faces.starts[:-1])[faces.owners]
@@ -142,7 +143,7 @@ class Idealizations:
         beam = locate(side_members(structure), structure.beams.members)
         even, ramp = (beam >= 0) & by_default[faces.owners], ramps(faces, points)
         area = toward_long_sides(faces, points, lengths(side_areas(faces, points))[:, None])[:, 0]
-        length = lengths(points[faces.sides[:, 1]] - points[faces.sides[:, 0]])
+        length = lengths_between(points, faces.sides)
         more = (1 - 4 / 3 * ramp**2) / (1 - ramp) - 1
         missed = more * self._per_area(load())[faces.owners] * area * length / 8
         members, weakest = structure.beams.members, structure.beams.bending_stiffness.min(axis=1)

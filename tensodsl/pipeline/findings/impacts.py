@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from tensodsl.diagnostics import Diagnostic, Span, warning
+from tensodsl.geometry.vectors import lengths_between
 from tensodsl.ir.arrays import Floats
 from tensodsl.ir.dynamics import Instant
 from tensodsl.ir.structure import Bearings, Structure
@@ -24,7 +25,7 @@ class Impacts:
     def __init__(self, structure: Structure, bearings: Bearings) -> None:
         self._bearings, members, count = bearings, structure.members, len(structure.positions)
         ends, along = members.ends, members.mass_per_length
-        spans = np.linalg.norm(np.subtract(*structure.positions[ends.T]), axis=1)
+        spans = lengths_between(structure.positions, ends)
         # A member that is struck at one end, and turns about the other, resists with a quarter of its mass or more.
         masses = structure.point_masses + np.bincount(ends.ravel(), (along * spans / 4).repeat(2), count)
         self._masses = masses[bearings.nodes]

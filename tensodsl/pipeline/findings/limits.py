@@ -7,6 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from tensodsl.diagnostics import Diagnostic, warning
+from tensodsl.geometry.vectors import chords_between
 from tensodsl.ir.loading import combined
 from tensodsl.ir.spectra import Buckling
 from tensodsl.ir.states import Equilibrium
@@ -123,7 +124,7 @@ def _changes_shape(solution: Solution, critical: Equilibrium) -> bool:
     """Whether the compressed members turn enough to shorten their spans by a notable share of their strain."""
     members, length = solution.structure.members, solution.reference.length
     first, second = critical.displacements[members.ends.T]
-    chords = np.diff(solution.structure.positions[members.ends], axis=1)[:, 0]
+    chords = chords_between(solution.structure.positions, members.ends)
     turn, push = lengths(np.cross(second - first, chords)) / length**2, np.maximum(-critical.force, 0)
     return bool((push * length) @ (turn**2 / 2 - _NOTABLE**2 * push / members.axial_stiffness) > 0)
 

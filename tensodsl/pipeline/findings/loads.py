@@ -7,6 +7,7 @@ import numpy as np
 
 from tensodsl.diagnostics import Diagnostic, warning
 from tensodsl.geometry.polygons import vector_areas
+from tensodsl.geometry.vectors import chords_between
 from tensodsl.ir.arrays import Floats
 from tensodsl.ir.loading import Loading
 from tensodsl.language.spec import Spec
@@ -76,5 +77,5 @@ def _without_plan(spec: Spec, solution: Solution, loading: Loading) -> Iterator[
         areas = vector_areas(faces_of(structure), structure.positions)
         yield from named("panel", loading.plan_area, np.abs(areas[:, 2]), areas)
     if loading.plan_line is not None:
-        chords = np.diff(structure.positions[structure.members.ends], axis=1)[:, 0]
+        chords = chords_between(structure.positions, structure.members.ends)
         yield from named("member", loading.plan_line, np.linalg.norm(chords[:, :2], axis=1), chords)

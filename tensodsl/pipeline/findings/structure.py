@@ -7,6 +7,7 @@ import numpy as np
 
 from tensodsl.diagnostics import Diagnostic, plural, warning
 from tensodsl.geometry.triangles import cloth_axes
+from tensodsl.geometry.vectors import normalized
 from tensodsl.ir.arrays import first_largest
 from tensodsl.ir.structure import Kind
 from tensodsl.language.model.membrane_results import MembraneResults
@@ -47,7 +48,7 @@ def membrane_findings(spec: Spec, solution: Solution) -> Iterator[Diagnostic]:
     model, table = spec.model, spec.model.membranes
     if model.triangles is None:
         return
-    warp = model.triangles.warp / np.linalg.norm(model.triangles.warp, axis=1, keepdims=True)
+    warp = normalized(model.triangles.warp)
     laid = np.einsum("ti,ti->t", cloth_axes(model.positions, model.triangles.corners, warp)[:, 0], warp)
     is_steep = table.needs_warp()[table.rows(model.triangles.face)] & (laid < _STEEP_WARP)
     if len(faces := np.unique(model.triangles.face[is_steep])):

@@ -8,9 +8,9 @@ import numpy as np
 
 from tensodsl.diagnostics import Diagnostic, warning
 from tensodsl.geometry.numbering import edge_keys
-from tensodsl.geometry.polygons import normalized
 from tensodsl.geometry.runs import ordered_runs, run_numbers
 from tensodsl.geometry.triangles import sides_of
+from tensodsl.geometry.vectors import normalized
 from tensodsl.ir.arrays import Bools, Floats, Ints
 from tensodsl.ir.loading import Loading
 from tensodsl.ir.states import Equilibrium

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from tensodsl.geometry.joints import end_tangents
-from tensodsl.geometry.polygons import normalized
+from tensodsl.geometry.vectors import normalized
 from tensodsl.ir.arrays import Bools, Floats, Ints
 from tensodsl.pipeline.form import weightless_where_unknown
 from tensodsl.pipeline.schedules.cables import Cabling, Stressed

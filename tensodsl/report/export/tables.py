@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from tensodsl.diagnostics import one_of
-from tensodsl.geometry.polygons import normalized
+from tensodsl.geometry.vectors import normalized
 from tensodsl.ir.arrays import Ints
 from tensodsl.ir.structure import Kind, Structure
 from tensodsl.language.goals.shown import Displayed

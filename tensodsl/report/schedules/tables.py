@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from tensodsl.diagnostics import listed
-from tensodsl.geometry.joints import angles_between
+from tensodsl.geometry.vectors import angles_between
 from tensodsl.ir.arrays import Floats, Ints
 from tensodsl.language.values import dimensions as d
 from tensodsl.language.values.combinations import Combination

@@ -10,6 +10,7 @@ from dataclasses import replace
 import numpy as np
 from numpy.linalg import norm
 
+from tensodsl.geometry.vectors import chords_between, lengths_between
 from tensodsl.ir.arrays import Floats
 from tensodsl.ir.forms import FormProblem, FoundForm, HangingRun
 from tensodsl.ir.states import ReferenceState
@@ -78,7 +79,7 @@ class _Span:
             problem.prescribed,
         )
         self.run, self._ends = run, ends[run.members]
-        chords = positions[ends[:, 1]] - positions[ends[:, 0]]
+        chords = chords_between(positions, ends)
         loads = total_loads(problem.structure, problem.loading, lengths(chords))
         inner = np.setdiff1d(self._ends, run.feet)
         own = loads.members[run.members].sum(axis=0) + loads.nodes[inner].sum(axis=0)
@@ -120,7 +121,7 @@ def _member_sags(problem: FormProblem, form: FoundForm) -> Floats:
     """Of the catenaries that analysis will hang between the nodes, or of parabolas if a stiffness is not given."""
     structure = replace(problem.structure, positions=form.positions)
     members, stiffness = structure.members, structure.members.axial_stiffness
-    length = lengths(np.diff(form.positions[members.ends], axis=1)[:, 0])
+    length = lengths_between(form.positions, members.ends)
     force, runs = np.zeros(len(length)), np.concatenate([run.members for run in problem.hanging])
     force[runs] = form.force[runs]
     if np.isnan(stiffness).any():

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import sparse
 
-from tensodsl.geometry.polygons import normalized
+from tensodsl.geometry.vectors import normalized
 from tensodsl.ir.arrays import Bools, Floats, Ints
 from tensodsl.ir.loading import Loading
 from tensodsl.ir.structure import Structure

@@ -7,8 +7,8 @@ from dataclasses import replace
 import numpy as np
 
 from tensodsl.geometry.curves import nearest
-from tensodsl.geometry.polygons import normalized
 from tensodsl.geometry.triangles import doubled_areas, sides_of
+from tensodsl.geometry.vectors import normalized
 from tensodsl.ir.arrays import Floats
 from tensodsl.ir.patterns import ChosenSeam, Tailoring
 from tensodsl.solvers.elements.membrane.geometry import TriangleGeometry

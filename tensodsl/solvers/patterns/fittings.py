@@ -7,8 +7,8 @@ from itertools import pairwise
 import numpy as np
 
 from tensodsl.geometry.curves import nearest, signed_area, step_lengths
-from tensodsl.geometry.polygons import normalized
 from tensodsl.geometry.triangles import sides_of
+from tensodsl.geometry.vectors import lengths_between, normalized
 from tensodsl.ir.arrays import Floats, Ints
 from tensodsl.ir.patterns import Fitting, FlatPanel, PanelMesh, Places, Tailoring
 from tensodsl.solvers.errors import NoPattern
@@ -121,7 +121,7 @@ def _lengths_as_cut(surface: Surface, panels: list[FlatPanel], edges: Places) ->
             rows = places_along(surface, panel.mesh.points[run], edges)
             np.add.at(flat, rows[rows >= 0], step_lengths(panel.mesh.flat[run])[rows >= 0])
             np.add.at(true[:, number], rows[rows >= 0], step_lengths(panel.mesh.points[run])[rows >= 0])
-    whole = np.linalg.norm(np.subtract(*surface.points[edges.pairs.T]), axis=1)
+    whole = lengths_between(surface.points, edges.pairs)
     return flat * whole / true.sum(axis=1), true
 
 

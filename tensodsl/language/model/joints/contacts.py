@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from tensodsl.geometry.polygons import normalized
 from tensodsl.geometry.proximity import Near, nodes_near, pass_near, points_about
 from tensodsl.geometry.tolerances import SAME
+from tensodsl.geometry.vectors import lengths_between, normalized
 from tensodsl.ir.arrays import Bools, Floats, Ints
 from tensodsl.language.model.model import Model
 
@@ -18,8 +18,7 @@ _INNER = 4  # edges meet at an inner node of a generated mesh, at least
 
 
 def lengths_of(model: Model, ends: Ints) -> Floats:
-    chords = model.drawn.take(ends[:, 1], axis=0) - model.drawn.take(ends[:, 0], axis=0)
-    return np.sqrt(np.einsum("mi,mi->m", chords, chords))
+    return lengths_between(model.drawn, ends)
 
 
 class Contacts:

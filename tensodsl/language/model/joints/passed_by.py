@@ -6,8 +6,9 @@ import numpy as np
 
 from tensodsl.diagnostics import Diagnostic, warning
 from tensodsl.geometry.numbering import edge_keys, locate
-from tensodsl.geometry.polygons import Polygons, normalized
+from tensodsl.geometry.polygons import Polygons
 from tensodsl.geometry.proximity import nodes_near
+from tensodsl.geometry.vectors import chords_between, normalized
 from tensodsl.ir.arrays import Bools, Ints
 from tensodsl.language.model.joints.contacts import IN_LINE, lengths_of
 from tensodsl.language.model.model import Model
@@ -50,7 +51,7 @@ def idle_joists(model: Model, options: Options) -> Iterator[Diagnostic]:
     if not len(faces):
         return
     outlines = panels.take(faces)
-    onward = normalized(np.diff(points[outlines.sides], axis=1)[:, 0])
+    onward = normalized(chords_between(points, outlines.sides))
     corner, following = Polygons(outlines.starts, np.arange(len(onward))).sides.T
     within = following[(onward[corner] * onward[following]).sum(axis=1) > IN_LINE]
     beams = beams[locate(edge_keys(model.ends.values[beams]), edge_keys(panels.sides)) < 0]

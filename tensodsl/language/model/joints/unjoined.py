@@ -7,7 +7,8 @@ import numpy as np
 from tensodsl import limits
 from tensodsl.diagnostics import Diagnostic, warning
 from tensodsl.geometry.numbering import distinct, edge_keys, first_appearances, locate
-from tensodsl.geometry.polygons import Polygons, normalized
+from tensodsl.geometry.polygons import Polygons
+from tensodsl.geometry.vectors import chords_between, normalized
 from tensodsl.geometry.welding import weld
 from tensodsl.ir.arrays import Bools, Ints
 from tensodsl.language.model.joints.contacts import IN_LINE, Contacts, lengths_of, on_cloth
@@ -114,10 +115,10 @@ class _Check:
     def _on_common_edge(self, nodes: Ints, sides: Ints) -> Bools:
         """Where a row of supports or of members holds both the node and the side, their nodes need not match."""
         points, ends, count = self._model.drawn, self._model.ends.values, len(self._supported)
-        trios, ahead = np.column_stack([nodes, sides]), normalized(np.diff(points[sides], axis=1)[:, 0])
+        trios, ahead = np.column_stack([nodes, sides]), normalized(chords_between(points, sides))
         leaving = np.vstack([ends, ends[:, ::-1]])
         leaving = leaving[np.argsort(leaving[:, 0])]
-        directions = normalized(np.diff(points[leaving], axis=1)[:, 0])
+        directions = normalized(chords_between(points, leaving))
         degrees = np.bincount(leaving[:, 0], minlength=count)
         at_nodes = Polygons.of_sizes(degrees, np.arange(len(leaving))).take(trios.ravel())
         in_line = np.abs((directions[at_nodes.corners] * ahead[at_nodes.owners // 3]).sum(axis=1)) > IN_LINE

@@ -10,6 +10,7 @@ import numpy as np
 from tensodsl.diagnostics import Diagnostic, Error, Span
 from tensodsl.geometry.polygons import vector_areas
 from tensodsl.geometry.triangles import cloth_axes
+from tensodsl.geometry.vectors import lengths_between
 from tensodsl.ir.arrays import Floats
 from tensodsl.ir.loading import Loading, with_air
 from tensodsl.ir.structure import Structure
@@ -64,7 +65,7 @@ def solved_loads(outcome: Outcome) -> dict[str, Arrows]:
 def drawn_loads(spec: Spec) -> dict[str, Arrows]:
     """Of the states whose loads are known without results."""
     structure, loads = spec.structure, {}
-    lengths = np.linalg.norm(np.diff(structure.positions[structure.members.ends], axis=1)[:, 0], axis=1)
+    lengths = lengths_between(structure.positions, structure.members.ends)
     for state in spec.states:
         if not spec.varies_in_time(state):
             with suppress(Error):

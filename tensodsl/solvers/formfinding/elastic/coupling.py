@@ -12,12 +12,13 @@ from dataclasses import replace
 
 import numpy as np
 
+from tensodsl.geometry.vectors import lengths_between
 from tensodsl.ir.arrays import Bools, Floats, Ints
 from tensodsl.ir.forms import FormMethod, FormProblem, FoundForm, StressedBeams
 from tensodsl.ir.loading import Loading
 from tensodsl.ir.states import ReferenceState
 from tensodsl.ir.structure import Beams, Structure, Supports, signs_of
-from tensodsl.solvers.elements.vectors import Loads, lengths
+from tensodsl.solvers.elements.vectors import Loads
 from tensodsl.solvers.errors import Mechanism, NoConvergence, NoForm, Unsupported
 from tensodsl.solvers.formfinding.elastic.frame import ElasticFrame
 from tensodsl.solvers.formfinding.shared.equilibrium import NO_LENGTH, TOLERANCE
@@ -129,7 +130,7 @@ def _in_turns(frame: ElasticFrame, held: FormProblem, method: Method) -> FoundFo
     shapes: list[Floats] = []
     iterations, last = 0, np.inf
     for _ in range(_TURNS):
-        length = lengths(np.diff(form.positions[held.structure.members.ends], axis=1)[:, 0])
+        length = lengths_between(form.positions, held.structure.members.ends)
         frame.given_force, frame.q = frame.given_force * ~found, np.where(found, form.force / length, frame.q)
         if form.fabric is not None:
             frame.carry_cloth(form.positions, form.fabric)
@@ -180,7 +181,7 @@ def _with_preset(problem: FormProblem, form: FoundForm, which: Ints, force: Floa
     own, ends = beams.take(which), structure.members.ends
     held = _holding(problem, own)
     props = np.flatnonzero(np.isfinite(given.length) & np.isnan(held.prescribed.length))
-    length = lengths(np.diff(form.positions[ends], axis=1)[:, 0])
+    length = lengths_between(form.positions, ends)
     if len(unmet := props[np.abs(length - given.length)[props] > TOLERANCE * length[props]]):
         raise NoForm("lengths", members=unmet, amount=float(np.abs(length - given.length)[unmet].max()))
     rest = length / (1 + np.nan_to_num(force / structure.members.axial_stiffness))
@@ -207,7 +208,7 @@ def _with_preset(problem: FormProblem, form: FoundForm, which: Ints, force: Floa
 
 
 def _refuse_unsound(structure: Structure, form: FoundForm) -> None:
-    length = lengths(np.diff(form.positions[structure.members.ends], axis=1)[:, 0])
+    length = lengths_between(form.positions, structure.members.ends)
     if len(collapsed := np.flatnonzero(length <= NO_LENGTH * length.mean())):
         raise NoForm("collapsed", members=collapsed)
     signed = signs_of(structure.members.kind) * form.force

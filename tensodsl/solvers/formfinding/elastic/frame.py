@@ -13,6 +13,7 @@ from functools import partial
 
 import numpy as np
 
+from tensodsl.geometry.vectors import chords_between, lengths_between
 from tensodsl.ir.arrays import Bools, Floats, Ints
 from tensodsl.ir.forms import FormProblem
 from tensodsl.ir.states import ReferenceState
@@ -77,7 +78,7 @@ class ElasticFrame:
 
     @property
     def length(self) -> Floats:
-        return lengths(self.positions[self._ends[:, 1]] - self.positions[self._ends[:, 0]])
+        return lengths_between(self.positions, self._ends)
 
     @property
     def _rounding(self) -> float:
@@ -163,7 +164,7 @@ class ElasticFrame:
     def _pulls(self) -> Pulls:
         pulling = (self.given_force != 0) | (self.q != 0)
         links, none = np.vstack([self._ends[pulling], self._cloth_links]), 0 * self._cloth_q
-        chords = self.positions[links[:, 1]] - self.positions[links[:, 0]]
+        chords = chords_between(self.positions, links)
         return Pulls(
             links,
             chords,

@@ -3,6 +3,7 @@
 import numpy as np
 
 from tensodsl.geometry.numbering import edge_keys, locate
+from tensodsl.geometry.vectors import lengths_between
 from tensodsl.ir.arrays import Bools, Floats, Ints
 from tensodsl.ir.forms import FormProblem
 from tensodsl.solvers.elements.membrane.geometry import TriangleGeometry
@@ -34,7 +35,7 @@ class EdgeCables:
         across, self.sheared = cloth_beside(self._ends, mesh, asked, structure.positions)
         self.sheared &= self.forced
         self._trace(problem, np.nan_to_num(sags))
-        chord = lengths(np.diff(structure.positions[self._feet], axis=1)[:, 0])
+        chord = lengths_between(structure.positions, self._feet)
         sag = self._sags[:, 0] + self._sags[:, 1] * chord
         pull = np.bincount(self._run, across[self.sagging]) / np.bincount(self._run)
         fixed = pinned(structure.supports)[self._feet].all(axis=1)
@@ -116,7 +117,7 @@ def cloth_beside(
     member = locate(edge_keys(sides), edge_keys(ends))
     triangle, corner = np.nonzero(member >= 0)
     member, slopes = member[triangle, corner], mesh.slopes[triangle, corner]
-    length = lengths(np.diff(positions[ends[member]], axis=1)[:, 0])
+    length = lengths_between(positions, ends[member])
     size = np.linalg.norm(slopes, axis=1)
     share = 2 * mesh.area[triangle] * size / length
     pull = share * (asked[triangle, :2] * slopes**2).sum(axis=1) / size**2

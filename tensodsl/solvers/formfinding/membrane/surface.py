@@ -7,13 +7,14 @@ import numpy as np
 from scipy import sparse
 
 from tensodsl.geometry.numbering import edge_keys, locate
+from tensodsl.geometry.vectors import lengths_between
 from tensodsl.ir.arrays import Bools, Floats, Ints
 from tensodsl.ir.forms import FormProblem
 from tensodsl.ir.structure import Kind
 from tensodsl.solvers.elements.chords import straight_tangent
 from tensodsl.solvers.elements.membrane.geometry import TriangleGeometry
 from tensodsl.solvers.elements.pressure import crossing
-from tensodsl.solvers.elements.vectors import dots, lengths
+from tensodsl.solvers.elements.vectors import dots
 from tensodsl.solvers.formfinding.membrane.edge_cables import EdgeCables
 from tensodsl.solvers.formfinding.membrane.inflation import Inflation
 from tensodsl.solvers.formfinding.membrane.nearest_forces import Correction, PrestressScaling
@@ -98,7 +99,7 @@ class Surface:
         rim = connected_parts(count, edges)[edges[:, 0]]
         corners = self.mesh.corners
         piece = connected_parts(count, np.vstack([corners[:, :2], corners[:, 1:]]))[edges[:, 0]]
-        girth = np.bincount(rim, lengths(np.diff(self.drawn[edges], axis=1)[:, 0]))[rim]
+        girth = np.bincount(rim, lengths_between(self.drawn, edges))[rim]
         longest = np.zeros(count)
         np.maximum.at(longest, piece, girth)
         lined = np.setdiff1d(rim[girth < longest[piece]], rim[member < 0])

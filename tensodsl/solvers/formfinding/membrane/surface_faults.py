@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from tensodsl.geometry.vectors import lengths_between
 from tensodsl.ir.arrays import Bools, Floats, Ints
 from tensodsl.solvers.elements.membrane.geometry import principal_forces
 from tensodsl.solvers.elements.vectors import lengths, sum_at
@@ -73,7 +74,7 @@ def _hidden_neck(surface: Surface) -> Ints:
     borders, mesh = surface.tangential.borders, surface.mesh
     parts = connected_parts(mesh.node_count, borders)
     across, uneven = cloth_beside(borders, mesh, surface.asked, surface.positions)
-    length = lengths(np.diff(surface.positions[borders], axis=1)[:, 0])
+    length = lengths_between(surface.positions, borders)
     capacity = np.bincount(parts[borders[:, 0]], across * length, mesh.node_count)
     exempt = np.bincount(parts[borders[:, 0]], uneven, mesh.node_count)
     taken = lengths(sum_at(parts, mesh.pulls(surface.fabric), mesh.node_count))

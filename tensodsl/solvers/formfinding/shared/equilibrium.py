@@ -5,6 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
+from tensodsl.geometry.vectors import chords_between
 from tensodsl.ir.arrays import Floats
 from tensodsl.ir.forms import FormMethod, FormProblem, FoundForm
 from tensodsl.ir.structure import signs_of
@@ -44,7 +45,7 @@ class EquilibriumSystem:
         return bool((np.isfinite(members.axial_stiffness) & (members.mass_per_length > 0)).any())
 
     def chords(self, positions: Floats) -> Floats:
-        return positions.take(self.ends[:, 1], axis=0) - positions.take(self.ends[:, 0], axis=0)
+        return chords_between(positions, self.ends)
 
     def lengths(self, positions: Floats) -> Floats:
         return lengths(self.chords(positions))
