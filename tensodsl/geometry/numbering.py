@@ -32,6 +32,22 @@ def without_gaps(numbers: Array, count: int) -> tuple[Array, Array]:
     return np.flatnonzero(occurs), (np.cumsum(occurs) - 1)[numbers]
 
 
+def renumbering(stays: Array) -> Array:
+    """For each row, its place among those that stay, or −1."""
+    return np.where(stays, np.cumsum(stays) - 1, -1)
+
+
+def least_connected(count: int, pairs: Array) -> Array:
+    """For each of `count` things, the least that the (k, 2) pairs connect it to. It needs no SciPy."""
+    numbers, (first, second) = np.arange(count), pairs.T
+    while (numbers[first] != numbers[second]).any():
+        least = np.minimum(numbers[first], numbers[second])
+        np.minimum.at(numbers, np.append(numbers[first], numbers[second]), np.tile(least, 2))
+        while (numbers[numbers] != numbers).any():
+            numbers = numbers[numbers]
+    return numbers
+
+
 def distinct(values: Array) -> Array:
     return values[first_appearances(values)[0]]
 

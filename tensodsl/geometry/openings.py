@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from tensodsl.geometry.meshes import Layer, Shape, edges_and_uses, without_repeated_corners
-from tensodsl.geometry.numbering import edge_keys
+from tensodsl.geometry.numbering import edge_keys, renumbering
 from tensodsl.geometry.polygons import Array, Polygons
 from tensodsl.geometry.welding import weld
 
@@ -33,13 +33,13 @@ def cut_out(shape: Shape, faces_inside: Array, lines_inside: Array, tolerance: f
     stays = same == np.arange(len(same))
     stays[lost] = False
     stays[faces.corners] = stays[lines[~lines_go]] = True
-    place = _renumbering(stays)[same]
+    place = renumbering(stays)[same]
 
     def edges(pairs: Array) -> Array:
         return place[pairs[~_among(same[pairs], lost) & (place[pairs] >= 0).all(axis=1)]]
 
     rim = np.concatenate([edges(shape.edge_sets.get(RIM, gone[:0])), place[gone[on_rim]]])
-    rows = place, _renumbering(~lines_go), _renumbering(~faces_inside)
+    rows = place, renumbering(~lines_go), renumbering(~faces_inside)
     cut = replace(
         shape,
         points=shape.points[stays],
@@ -61,10 +61,6 @@ def _among(pairs: Array, others: Array) -> Array:
     return np.isin(edge_keys(pairs), edge_keys(others))
 
 
-def _renumbering(stays: Array) -> Array:
-    """−1 for a row that goes."""
-    return np.where(stays, np.cumsum(stays) - 1, -1)
-
-
-def _left(renumbering: Array, rows: Array) -> Array:
-    return renumbering[rows][renumbering[rows] >= 0]
+def _left(places: Array, rows: Array) -> Array:
+    """The new places of those rows that stay."""
+    return places[rows][places[rows] >= 0]

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from tensodsl.geometry.meshes import edges_and_uses
-from tensodsl.geometry.numbering import edge_keys, first_appearances
+from tensodsl.geometry.numbering import edge_keys, first_appearances, least_connected
 from tensodsl.geometry.polygons import Array, Polygons, corner_means, vector_areas
 from tensodsl.geometry.vectors import chords_between
 
@@ -31,21 +31,12 @@ def undersides(faces: Polygons, points: Array) -> Array:
     order = np.lexsort((-slope, stack))
     cover = owners[order[np.searchsorted(stack[order], stack)]]
     rim = stacked | (uses[edge] != 2)
-    layer = _layers(owners[~rim], edge[~rim], len(faces.sizes))
+    neighbours = owners[~rim][np.argsort(edge[~rim])].reshape(-1, 2)
+    layer = least_connected(len(faces.sizes), neighbours)
     plan = np.bincount(layer, np.abs(vector_areas(faces, points)[:, 2]))
     # The overhanging wall of a pocket is too small to cover its floor.
     bare = (cover == owners) | (plan[layer[cover]] < 0.99 * plan[layer[owners]])
     return np.isin(layer, layer[owners[rim]]) & ~np.isin(layer, layer[owners[rim & bare]])
-
-
-def _layers(owners: Array, edge: Array, count: int) -> Array:
-    """(f,): a number for each run of faces that these edges join, two to an edge."""
-    from scipy.sparse import coo_array
-    from scipy.sparse.csgraph import connected_components
-
-    first, second = owners[np.argsort(edge)].reshape(-1, 2).T
-    links = coo_array((np.ones(len(first)), (first, second)), shape=(count, count))
-    return connected_components(links, directed=False)[1]
 
 
 class Drainage(NamedTuple):

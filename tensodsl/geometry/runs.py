@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from tensodsl.geometry.numbering import least_connected
 from tensodsl.geometry.polygons import Array
 from tensodsl.geometry.vectors import normalized
 
@@ -48,13 +49,7 @@ def _of_loose(positions: Array, ends: Array, members: Array, groups: Array) -> A
 
 def run_numbers(count: int, spliced: Array) -> Array:
     """(count,): for each member, the least of the members of its run."""
-    numbers, (first, second) = np.arange(count), spliced.T // 2
-    while (numbers[first] != numbers[second]).any():
-        least = np.minimum(numbers[first], numbers[second])
-        np.minimum.at(numbers, np.append(numbers[first], numbers[second]), np.tile(least, 2))
-        while (numbers[numbers] != numbers).any():
-            numbers = numbers[numbers]
-    return numbers
+    return least_connected(count, spliced // 2)
 
 
 def ordered_runs(spliced: Array) -> list[Array]:

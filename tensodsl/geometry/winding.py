@@ -2,9 +2,8 @@
 
 import numpy as np
 
-from tensodsl.geometry.numbering import edge_keys
+from tensodsl.geometry.numbering import edge_keys, least_connected
 from tensodsl.geometry.polygons import Array, Polygons
-from tensodsl.geometry.runs import run_numbers
 
 
 def shared_sides(faces: Polygons) -> tuple[Array, Array]:
@@ -28,5 +27,5 @@ def consistent_winding(faces: Polygons) -> tuple[Array, Array, Array]:
     # Each face has a front, 2 × face, and a back. Those that continue one another make one side of a surface.
     fronts = 2 * faces.owners[pairs]
     fronts[:, 1] += disagree(faces, pairs)
-    front, back = run_numbers(2 * count, 2 * np.vstack([fronts, fronts ^ 1])).reshape(-1, 2).T
+    front, back = least_connected(2 * count, np.vstack([fronts, fronts ^ 1])).reshape(-1, 2).T
     return np.minimum(front, back) // 2, front > back, front == back

@@ -10,7 +10,7 @@ import numpy as np
 from tensodsl.diagnostics import listed, one_of, plural
 from tensodsl.exchange.read.geometry import Contents, Items, Unreadable
 from tensodsl.geometry.meshes import Layer, Shape, without_repeated_corners
-from tensodsl.geometry.numbering import edge_keys, face_keys, first_appearances
+from tensodsl.geometry.numbering import edge_keys, face_keys, first_appearances, renumbering
 from tensodsl.geometry.polygons import Array, Polygons, vector_areas
 from tensodsl.geometry.vectors import chords_between
 from tensodsl.geometry.welding import weld
@@ -59,7 +59,7 @@ def welded(contents: Contents, tolerance: float, layers: Sequence[str] | None, k
     log.skipped(wanted)
     if not used.any():
         raise Unreadable("it has no points, straight lines or faces to use", *log.changes)
-    number = np.where(used, np.cumsum(used) - 1, -1)
+    number = renumbering(used)
     mark_of = number[node[marks.corners]]
     shape = Shape(
         points[used],
@@ -153,11 +153,8 @@ class _Log:
     def skipped(self, wanted: set[str] | None) -> None:
         kinds: dict[tuple[str, str], list[Any]] = defaultdict(list)
         for (what, why, layer), places in self.contents.skipped.items():
-            if wanted is None or wanted & {
-                layer.casefold(),
-                *layer.casefold().split(),
-                *layer.casefold().split("::"),
-            }:
+            name = layer.casefold()
+            if wanted is None or wanted & {name, *name.split(), *name.split("::")}:
                 kinds[what, why] += places
         for (what, why), places in kinds.items():
             self.dropped(places, range(len(places)), what, f" {why}")

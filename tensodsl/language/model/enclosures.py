@@ -2,9 +2,8 @@
 
 import numpy as np
 
-from tensodsl.geometry.numbering import edge_keys
+from tensodsl.geometry.numbering import edge_keys, least_connected
 from tensodsl.geometry.polygons import Array, Polygons
-from tensodsl.geometry.runs import run_numbers
 from tensodsl.geometry.winding import consistent_winding, shared_sides
 from tensodsl.ir.chambers import Enclosure
 
@@ -32,7 +31,7 @@ def enclosure_of(faces: Polygons, spaces: Array) -> tuple[Enclosure, Array]:
     free = shared_sides(apart)[1]
     nodes, ends = np.unique(apart.sides[free], return_inverse=True)
     ends = ends.reshape(-1, 2)
-    loops = run_numbers(len(nodes), 2 * ends)[ends[:, 0]] if len(free) else free
+    loops = least_connected(len(nodes), ends)[ends[:, 0]] if len(free) else free
     _, first, openings = np.unique(loops, return_index=True, return_inverse=True)
     opening_spaces = spaces[faces.owners[free[first]]]
     return Enclosure(

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from tensodsl.geometry.runs import run_numbers
 from tensodsl.geometry.vectors import chords_between, normalized
 from tensodsl.ir.arrays import Bools, Floats, Ints
 from tensodsl.ir.structure import Supports
@@ -25,17 +26,8 @@ def unbraced_lengths(model: Model, positions: Floats) -> Floats:
     goes_on = (away[:, 0] * away[:, 1]).sum(axis=1) <= -_IN_LINE + 1e-9
     if model.supports:
         goes_on &= ~_held_across(model.supports, ends.ravel()[joints[:, 0]], away[:, 0])
-    runs = _run_numbers(len(ends), joints[goes_on])
+    runs = run_numbers(len(ends), joints[goes_on])
     return np.bincount(runs, np.linalg.norm(chords, axis=1)).astype(float)[runs]
-
-
-def _run_numbers(count: int, joints: Ints) -> Ints:
-    """The least member of each one's run. `joints` pair ends, as 2 × member + end. Each pass looks twice as far."""
-    ahead, least = np.arange(2 * count), np.arange(2 * count) // 2
-    ahead[joints] = joints[:, ::-1] ^ 1
-    for _ in range(count.bit_length()):
-        least, ahead = np.minimum(least, least[ahead]), ahead[ahead]
-    return np.minimum(least, least[ahead]).reshape(-1, 2).min(axis=1)
 
 
 def _held_across(supports: Supports, nodes: Ints, along: Floats) -> Bools:
