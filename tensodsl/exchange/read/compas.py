@@ -8,8 +8,7 @@ from typing import Any
 import numpy as np
 
 from tensodsl.diagnostics import quoted
-from tensodsl.exchange.read.curves import is_on
-from tensodsl.exchange.read.geometry import Contents, Unreadable, text_of
+from tensodsl.exchange.read.geometry import Contents, Unreadable, is_on, text_of
 from tensodsl.geometry.meshes import edges_and_uses
 
 _AT_REST = {"matrix": np.eye(4).tolist(), "point": [0, 0, 0], "xaxis": [1, 0, 0], "yaxis": [0, 1, 0]}

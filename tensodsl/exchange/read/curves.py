@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from tensodsl import limits
-from tensodsl.exchange.read.geometry import Contents, Smooth, Stroke, Unreadable
+from tensodsl.exchange.read.geometry import Contents, Smooth, Stroke, Unreadable, is_on
 from tensodsl.geometry.curves import blocks, distances_along, nearest, spline, step_lengths
 from tensodsl.geometry.polygons import Array
 from tensodsl.geometry.tolerances import SAME
@@ -37,10 +37,6 @@ def traced_spline(at: Callable[[Array], Array], knots: Sequence[float]) -> list[
         numbers = np.linspace(first, last, steps * (last - first) + 1)
         pieces.append(at(np.interp(numbers, np.arange(len(stops)), stops)))
     return pieces
-
-
-def is_on(layers: Sequence[str], wanted: Sequence[str] | None) -> bool:
-    return wanted is None or not {*map(str.casefold, layers)}.isdisjoint(map(str.casefold, wanted))
 
 
 def drop_curves(contents: Contents, curves: list[Smooth]) -> None:

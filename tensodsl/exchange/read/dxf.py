@@ -1,6 +1,6 @@
 """The entities of a DXF's model space, with its blocks unfolded."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Iterable, Sequence
 from functools import partial
 from typing import Any
 
@@ -8,14 +8,12 @@ import numpy as np
 
 from tensodsl import limits
 from tensodsl.diagnostics import listed
+from tensodsl.exchange.read.blocks import DEEPEST, BlockReader
 from tensodsl.exchange.read.conventions import DXF_UNITS
 from tensodsl.exchange.read.curves import as_array
 from tensodsl.exchange.read.dxf_curves import traced_bulge, traced_entity
 from tensodsl.exchange.read.dxf_document import cause_of, opened
-from tensodsl.exchange.read.geometry import Contents, Smooth, Unreadable
-from tensodsl.geometry.polygons import Array
-
-_DEEPEST = 50
+from tensodsl.exchange.read.geometry import Contents, Unreadable
 
 
 def read_dxf(data: bytes) -> Contents:
@@ -28,12 +26,10 @@ def read_dxf(data: bytes) -> Contents:
     except Unreadable:
         raise
     except Exception as failure:  # on a damaged file ezdxf raises errors of almost any class
-        place = f"entity {reader.handle}: " if reader.handle else ""
+        place = f"entity {reader.place}: " if reader.place else ""
         message = f"{place}this is not a sound DXF file: {cause_of(failure)}"
         raise Unreadable(message, "save it again as DXF") from None
-    contents = reader.contents
-    contents.points = np.concatenate([contents.points, *reader.points])
-    contents.point_places = reader.handles
+    contents = reader.finished()
     if b"$INSUNITS" in data.replace(b"\0", b""):  # ezdxf makes up a header that a file lacks
         contents.stated_unit = DXF_UNITS.get(document.units)
     if damage:
@@ -45,15 +41,11 @@ def read_dxf(data: bytes) -> Contents:
     return contents
 
 
-class _Reader:
+class _Reader(BlockReader):
     def __init__(self) -> None:
-        self.contents = Contents("entity {}", lists_vertices=False)
-        self.points: list[Any] = []
-        self.handles: list[str] = []
+        super().__init__("entity {}")
         self.sizes: dict[str, int] = {}
         self.clipped: dict[str, None] = {}
-        self.handle = self.layer = ""
-        self.matrix = np.eye(4)
 
     def size(self, entities: Iterable[Any], within: tuple[str, ...]) -> int:
         """Counted first, since a few nested blocks can stand for billions of lines."""
@@ -64,8 +56,8 @@ class _Reader:
                 name = entity.dxf.name
                 if entity.block() is None:
                     raise Unreadable(f"entity {entity.dxf.handle}: the block `{name}` is not defined")
-                if name in within or len(within) > _DEEPEST:
-                    raise Unreadable(f"the block `{name}` holds itself, or is nested over {_DEEPEST} deep")
+                if name in within or len(within) > DEEPEST:
+                    raise Unreadable(f"the block `{name}` holds itself, or is nested over {DEEPEST} deep")
                 if name not in self.sizes:
                     self.sizes[name] = self.size(entity.block(), (*within, name))
                 total += (1 + self.sizes[name]) * entity.mcount
@@ -79,16 +71,16 @@ class _Reader:
         for entity in entities:
             layer = decode_dxf_unicode(entity.dxf.layer) if entity.dxf.is_supported("layer") else "0"
             layer = outer_layer if layer == "0" else layer
-            self.handle, self.layer, self.matrix = entity.dxf.handle, layer, matrix
+            self.place, self.layers, self.matrix = entity.dxf.handle, (layer,), matrix
             if entity.dxf.is_supported("invisible") and entity.dxf.invisible:  # as in a dynamic block
-                self.contents.skip("object", self.handle, layer, "marked invisible")
+                self.contents.skip("object", self.place, layer, "marked invisible")
             elif entity.dxftype() != "INSERT":
                 self._entity(entity)
             elif entity.block().block_record.is_xref:
-                self._skip("external reference")
+                self.skip("external reference")
             else:
                 if XClip(entity).is_clipping_enabled:
-                    self.clipped[f"`{entity.dxf.name}`, entity {self.handle}"] = None
+                    self.clipped[f"`{entity.dxf.name}`, entity {self.place}"] = None
                 for one in entity.multi_insert() if entity.mcount > 1 else [entity]:
                     self.unfold(entity.block(), np.array(list(one.matrix44().rows())) @ matrix, layer)
 
@@ -97,7 +89,7 @@ class _Reader:
         if kind == "LINE":
             self._run([entity.dxf.start, entity.dxf.end])
         elif kind == "POINT":
-            self.contents.marks.add(self._added([entity.dxf.location]), self.handle, (self.layer,))
+            self.add_marks(as_array([entity.dxf.location]))
         elif kind in ("3DFACE", "SOLID"):
             self._face(entity.wcs_vertices())
         elif kind == "LWPOLYLINE":
@@ -110,13 +102,13 @@ class _Reader:
         elif kind == "SPLINE" and entity.dxf.degree == 1 and len(entity.control_points):
             self._run(list(entity.control_points), entity.closed)
         elif kind in ("ARC", "CIRCLE", "ELLIPSE", "SPLINE"):
-            self._curve(kind, partial(traced_entity, entity))
+            self.add_curve(kind, partial(traced_entity, entity))
         else:
-            self._skip(kind)
+            self.skip(kind)
 
     def _polyline(self, entity: Any) -> None:
         if entity.dxf.flags & (entity.CURVE_FIT_VERTICES_ADDED | entity.SPLINE_FIT_VERTICES_ADDED):
-            self._skip("smoothed POLYLINE")
+            self.skip("smoothed POLYLINE")
         elif entity.is_poly_face_mesh:
             points = [vertex.dxf.location for vertex in entity.vertices if not vertex.is_face_record]
             for record in (vertex for vertex in entity.vertices if vertex.is_face_record):
@@ -134,7 +126,7 @@ class _Reader:
 
     def _mesh(self, entity: Any) -> None:
         if entity.dxf.subdivision_levels:
-            self._skip("smoothed MESH")
+            self.skip("smoothed MESH")
             return
         points = list(entity.vertices)
         for face in entity.faces:
@@ -143,46 +135,24 @@ class _Reader:
             for edge in entity.edges:
                 self._run([points[number] for number in edge])
 
-    def _skip(self, what: str) -> None:
-        self.contents.skip(what, self.handle, self.layer)
-
-    def _curve(self, noun: str, traced: Callable[[], list[Array]]) -> None:
-        turn, shift = self.matrix[:3, :3], self.matrix[3, :3]
-        curve = Smooth(
-            noun, self.handle, (self.layer,), lambda: [points @ turn + shift for points in traced()]
-        )
-        self.contents.curves.append(curve)
-
-    def _added(self, points: Sequence[Any]) -> list[int]:
-        start = len(self.handles)
-        if start > 4 * limits.NODES:
-            raise Unreadable(f"it unfolds to more than {4 * limits.NODES:,} vertices")
-        local = as_array(points)
-        with np.errstate(all="ignore"):  # what is not finite is refused before welding
-            self.points.append(local @ self.matrix[:3, :3] + self.matrix[3, :3])
-        self.handles += [self.handle] * len(points)
-        return list(range(start, start + len(points)))
-
     def _run(
         self, points: list[Any], is_closed: bool = False, bulges: Sequence[float] = (), extrusion: Any = None
     ) -> None:
         if len(points) < 2:
-            self._skip("one-point polyline")
+            self.skip("one-point polyline")
             return
-        stops = self._added(points)
+        stops = list(self.add_points(as_array(points)))
         if is_closed and tuple(points[0]) != tuple(points[-1]):
             stops.append(stops[0])
         for k in range(len(stops) - 1):
             if bulges and abs(bulges[k]) > 1e-9:
                 ends = as_array([points[k], points[(k + 1) % len(points)]])
-                self._curve("polyline arc", partial(traced_bulge, ends, bulges[k], extrusion))
+                self.add_curve("polyline arc", partial(traced_bulge, ends, bulges[k], extrusion))
             else:
-                self.contents.lines.add(stops[k : k + 2], self.handle, (self.layer,))
+                self.add_lines(stops[k : k + 2])
 
     def _face(self, points: list[Any]) -> None:
         if len(points) < 3:
             self._run(points)
-            return
-        corners = self._added(points)
-        is_mirrored = np.linalg.det(self.matrix) < 0  # the face keeps its outside
-        self.contents.faces.add(corners[::-1] if is_mirrored else corners, self.handle, (self.layer,))
+        else:
+            self.add_faces([self.add_points(as_array(points))])

@@ -49,9 +49,8 @@ def _recovered(text: str) -> Any:
         lines = text.split("\n")[:-1]
         last = max(row for row in range(0, len(lines), 2) if lines[row].strip() == "0")
         text = "\n".join([*lines[:last], "0", "ENDSEC", "0", "EOF", ""])
-    escaped = re.sub(
-        r"[^\0-\x7f]", lambda letter: f"\\U+{ord(letter[0]):04X}", text
-    )  # right in any code page
+    # Escaped letters are right in any code page.
+    escaped = re.sub(r"[^\0-\x7f]", lambda letter: f"\\U+{ord(letter[0]):04X}", text)
     document, auditor = recover.read(io.BytesIO(escaped.encode()))
     guesses = (AuditError.INVALID_FLOATING_POINT_VALUE, AuditError.INVALID_INTEGER_VALUE)
     if any(entry.code in guesses for entry in (*auditor.errors, *auditor.fixes)):

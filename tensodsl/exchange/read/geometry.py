@@ -1,6 +1,6 @@
 """What every reader of geometry gives: the contents of a file, before anything is welded or dropped."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass, field
 from itertools import pairwise
 from typing import Any, NamedTuple
@@ -71,15 +71,18 @@ class Contents:
     columns: dict[str, dict[str, list[Any]]] = field(default_factory=dict)  # of "node", "edge" and "face"
     curves: list[Smooth] = field(default_factory=list)
     skipped: dict[tuple[str, str, str], list[Any]] = field(default_factory=dict)  # by noun, reason and layer
-    doubts: list[tuple[str, str]] = field(
-        default_factory=list
-    )  # why it may not be as drawn, each with a hint
+    doubts: list[tuple[str, str]] = field(default_factory=list)  # each a warning and its hint
     up: str | None = "z"  # None if neither the format nor the file tells
     stated_unit: tuple[str, float] | None = None  # its name, and its size in metres
     lists_vertices: bool = True  # if not, each entity repeats its coordinates, and equal ones are no news
 
     def skip(self, what: str, place: Any, layer: str = "", why: str = "that a mesh cannot hold") -> None:
         self.skipped.setdefault((what, why, layer), []).append(place)
+
+
+def is_on(layers: Sequence[str], wanted: Collection[str] | None) -> bool:
+    """Whether any of the layers is wanted, whatever its case. None wants all."""
+    return wanted is None or not {*map(str.casefold, layers)}.isdisjoint(map(str.casefold, wanted))
 
 
 def text_of(data: bytes, legacy: str = "cp1252") -> str:

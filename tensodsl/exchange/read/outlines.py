@@ -6,8 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tensodsl.exchange.read.curves import is_on
-from tensodsl.exchange.read.geometry import Items, Stroke
+from tensodsl.exchange.read.geometry import Items, Stroke, is_on
 from tensodsl.geometry.curves import Curve, distances_along, nearest, spline, straight
 from tensodsl.geometry.polygons import Array
 from tensodsl.geometry.welding import weld

@@ -1,18 +1,18 @@
 """The points, curves and meshes of a Rhino model, with its blocks unfolded."""
 
 from collections.abc import Iterable
+from functools import partial
 from typing import Any
 
 import numpy as np
 
 from tensodsl import limits
+from tensodsl.exchange.read.blocks import DEEPEST, BlockReader
 from tensodsl.exchange.read.conventions import unit_called
 from tensodsl.exchange.read.curves import traced_spline
-from tensodsl.exchange.read.geometry import Contents, Smooth, Unreadable
+from tensodsl.exchange.read.geometry import Contents, Unreadable
 from tensodsl.exchange.rhino import library
 from tensodsl.geometry.polygons import Array
-
-_DEEPEST = 50
 
 
 def read_3dm(data: bytes) -> Contents:
@@ -28,9 +28,7 @@ def read_3dm(data: bytes) -> Contents:
     reader.unfold(
         (one for one in own if one.Attributes.ActiveSpace != rhino.ActiveSpace.PageSpace), np.eye(4), ()
     )
-    contents = reader.contents
-    contents.points = np.concatenate([contents.points, *reader.points])
-    contents.point_places = reader.ids
+    contents = reader.finished()
     contents.stated_unit = unit_called(model.Settings.ModelUnitSystem.name)
     return contents
 
@@ -45,30 +43,26 @@ def _traced(curve: Any) -> list[Array]:
     return traced_spline(lambda places: _as_array(map(nurbs.PointAt, places)), knots)
 
 
-class _Reader:
+class _Reader(BlockReader):
     def __init__(self, model: Any) -> None:
-        self.model = model
-        self.contents = Contents("object {}", lists_vertices=False)
-        self.points: list[Array] = []
-        self.ids: list[str] = []
+        super().__init__("object {}")
+        self.model, self.count = model, 0
         self.objects = {one.Attributes.Id: one for one in model.Objects}
         self.paths = {layer.Index: layer.FullPath for layer in model.Layers}
-        self.id, self.matrix, self.count = "", np.eye(4), 0
-        self.layers: tuple[str, ...] = ()
 
     def unfold(self, objects: Iterable[Any], matrix: Array, within: tuple[str, ...]) -> None:
         """`within` has the layer of each insertion around them: what is in a block is on those too."""
         for one in objects:
             self.count += 1
-            if self.count > limits.MEMBERS or len(within) > _DEEPEST:
+            if self.count > limits.MEMBERS or len(within) > DEEPEST:
                 raise Unreadable(
-                    f"its blocks unfold to more than {limits.MEMBERS:,} objects, or over {_DEEPEST} deep"
+                    f"its blocks unfold to more than {limits.MEMBERS:,} objects, or over {DEEPEST} deep"
                 )
             path, geometry = self.paths.get(one.Attributes.LayerIndex, "Default"), one.Geometry
-            self.id, self.matrix = str(one.Attributes.Id), matrix
+            self.place, self.matrix = str(one.Attributes.Id), matrix
             self.layers = tuple(dict.fromkeys((path, path.rpartition("::")[2], *within)))
             if one.Attributes.Mode.name == "Hidden" or not one.Attributes.Visible:
-                self.contents.skip("hidden object", self.id, path, "of the model")
+                self.contents.skip("hidden object", self.place, path, "of the model")
             elif type(geometry).__name__ != "InstanceReference":
                 self._geometry(geometry)
             elif (block := self.model.InstanceDefinitions.FindId(geometry.ParentIdefId)) and (
@@ -77,13 +71,12 @@ class _Reader:
                 own = np.array([[getattr(geometry.Xform, f"M{i}{j}") for i in range(4)] for j in range(4)])
                 self.unfold(inside, own @ matrix, (*within, path))
             else:
-                self.contents.skip("linked block", self.id, path)
+                self.skip("linked block")
 
     def _geometry(self, geometry: Any) -> None:
         kind = type(geometry).__name__
         if kind in ("Point", "PointCloud"):
-            for row in self._added([geometry.Location] if kind == "Point" else geometry.GetPoints()):
-                self.contents.marks.add([row], self.id, self.layers)
+            self.add_marks(_as_array([geometry.Location] if kind == "Point" else geometry.GetPoints()))
         elif kind == "Mesh":
             self._mesh(geometry)
         elif kind == "PolyCurve":
@@ -92,35 +85,20 @@ class _Reader:
         elif kind.endswith("Curve"):
             self._curve(geometry)
         else:
-            self.contents.skip(kind, self.id, self.layers[0])
+            self.skip(kind)
 
     def _curve(self, curve: Any) -> None:
         if curve.Degree == 1 and (polyline := curve.TryGetPolyline()):
-            self.contents.lines.add_run(self._added(polyline), self.id, self.layers)
+            self.add_lines(self.add_points(_as_array(polyline)))
         elif curve.IsLinear():
-            self.contents.lines.add_run(
-                self._added([curve.PointAtStart, curve.PointAtEnd]), self.id, self.layers
-            )
+            self.add_lines(self.add_points(_as_array([curve.PointAtStart, curve.PointAtEnd])))
         else:
-            turn, shift, copy = self.matrix[:3, :3], self.matrix[3, :3], curve.Duplicate()
-            smooth = Smooth(
-                "curve", self.id, self.layers, lambda: [points @ turn + shift for points in _traced(copy)]
-            )
-            self.contents.curves.append(smooth)
+            self.add_curve("curve", partial(_traced, curve.Duplicate()))
 
     def _mesh(self, mesh: Any) -> None:
         vertices, faces = mesh.Vertices, mesh.Faces
-        rows = self._added(map(vertices.Point3dAt, range(len(vertices))))
-        sense = -1 if np.linalg.det(self.matrix) < 0 else 1  # a mirrored face keeps its outside
-        for number in range(len(faces)):
-            corners = [rows[corner] for corner in dict.fromkeys(faces[number])]
-            self.contents.faces.add(corners[::sense], self.id, self.layers)
-
-    def _added(self, points: Iterable[Any]) -> range:
-        start = len(self.ids)
-        if start > 4 * limits.NODES:
-            raise Unreadable(f"it unfolds to more than {4 * limits.NODES:,} vertices")
-        with np.errstate(all="ignore"):  # what is not finite is refused before welding
-            self.points.append(_as_array(points) @ self.matrix[:3, :3] + self.matrix[3, :3])
-        self.ids += [self.id] * len(self.points[-1])
-        return range(start, len(self.ids))
+        rows = self.add_points(_as_array(map(vertices.Point3dAt, range(len(vertices)))))
+        corners = (
+            dict.fromkeys(faces[number]) for number in range(len(faces))
+        )  # a triangle repeats its last
+        self.add_faces([[rows[corner] for corner in face] for face in corners])

@@ -110,11 +110,9 @@ def _fill_merged(body: list[Row], sheet: Sheet) -> None:
     for rows, columns in sheet.merges:
         covered = body[bisect_left(row_numbers, rows.start) : bisect_left(row_numbers, rows.stop)]
         if covered and covered[0].number == rows.start and columns.start < len(covered[0].cells):
-            value = covered[0].cells[columns.start]
+            value, merged = covered[0].cells[columns.start], slice(columns.start, columns.stop)
             for row in covered:
-                row.cells[columns.start : columns.stop] = [value] * len(
-                    row.cells[columns.start : columns.stop]
-                )
+                row.cells[merged] = [value] * len(row.cells[merged])
 
 
 def _refuse_labelled_totals(body: list[Row]) -> None:

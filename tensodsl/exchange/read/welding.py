@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from tensodsl.diagnostics import listed, one_of, plural
-from tensodsl.exchange.read.geometry import Contents, Items, Unreadable
+from tensodsl.exchange.read.geometry import Contents, Items, Unreadable, is_on
 from tensodsl.geometry.meshes import Layer, Shape, without_repeated_corners
 from tensodsl.geometry.numbering import edge_keys, face_keys, first_appearances, renumbering
 from tensodsl.geometry.polygons import Array, Polygons, vector_areas
@@ -85,7 +85,7 @@ def _matched(layers: Sequence[str], contents: Contents) -> set[str]:
 def _on_layers(items: Items, wanted: set[str] | None) -> Array:
     if wanted is None:
         return np.arange(len(items.sizes))
-    return np.flatnonzero([any(name.casefold() in wanted for name in names) for names in items.layers])
+    return np.flatnonzero([is_on(names, wanted) for names in items.layers])
 
 
 def _faces_with_area(faces: Polygons, points: Array) -> tuple[Array, Array]:
