@@ -8,6 +8,8 @@ from tensodsl.geometry.polygons import Array, Polygons, vector_areas
 from tensodsl.geometry.tolerances import NEGLIGIBLE, SAME
 from tensodsl.geometry.vectors import chords_between, normalized
 
+# The weights of a triangle's corners at three points, whose mean value is exact for a quadratic.
+GAUSS_POINTS = (1 + 3 * np.eye(3)) / 6
 _QUAD_SPLITS = np.array([[[0, 1, 2], [0, 2, 3]], [[1, 2, 3], [1, 3, 0]]])
 
 

@@ -52,6 +52,11 @@ class Tailoring(NamedTuple):
     edge_allowance: float = 0.0
     details: Details = Details()
 
+    @property
+    def scale(self) -> Floats:
+        """What the compensation leaves of a length along the warp, and along the weft."""
+        return 1 - np.array(self.compensation)
+
 
 @dataclass(frozen=True)
 class PatternRequest:

@@ -12,9 +12,7 @@ from tensodsl.geometry.polygons import Array
 
 _NEIGHBOURS = 12
 _FACING = 0.3  # the cosine between a tap and a face, below which the tap is round a corner
-_FLAT = (
-    1e-4  # of the spread of the taps: with less than this across a row of them, no slope is taken that way
-)
+_FLAT = 1e-4  # of the taps' spread: with less than this across a row of them, no slope is taken that way
 _ON_TAP = 1e-12  # of the distance to the furthest neighbour, squared
 _SPACINGS = 2  # the distance to a tap, over the spacing there, that counts as far
 _SPACING_RANK = 4  # the neighbour whose distance is the spacing
@@ -43,10 +41,8 @@ class Stencil(NamedTuple):
 
     def read(self, values: Array) -> Array:
         near = values[self.taps]
-        least, most = (
-            np.where(self.used, near, np.inf).min(axis=1),
-            np.where(self.used, near, -np.inf).max(axis=1),
-        )
+        least = np.where(self.used, near, np.inf).min(axis=1)
+        most = np.where(self.used, near, -np.inf).max(axis=1)
         return np.clip((self.weights * near).sum(axis=1), least, most)
 
 

@@ -58,7 +58,7 @@ class _Search:
         self._ground = self._ground_level()
 
     def _sheet_of_faces(self) -> Ints:
-        """A sheet is not tested against itself."""
+        """A number for each face, shared across a smooth part of one membrane. No sheet is tested against itself."""
         model = self._model
         pairs, owners = model.panels.owners[model.shared_sides[0]], model.owners["panel"].values
         first, second = normalized(vector_areas(model.panels, self._positions))[pairs.T]

@@ -42,7 +42,7 @@ class Idealizations:
         return self.solution.standing(self.state).present[kind]
 
     def _about(self, members: Ints, message: str, hint: str) -> Iterator[Diagnostic]:
-        """None if no such members are present. `message` has a place for their names."""
+        """One warning, unless none of the members is present. `message` has a place for their names."""
         if len(members := members[self._present("member")[members]]):
             yield warning(self.span, message.format(self.spec.model.mention("member", members)), hint)
 
@@ -75,11 +75,9 @@ class Idealizations:
 
     def running_mass(self, travel: Floats) -> Iterator[Diagnostic]:
         """`travel` (n, 3) is the range of the movement of each node in a time history."""
-        structure, masses, length = (
-            self.solution.structure,
-            self.solution.member_masses,
-            self.solution.reference.length,
-        )
+        structure = self.solution.structure
+        masses = self.solution.member_masses
+        length = self.solution.reference.length
         ends, free = structure.members.ends, ~pinned(structure.supports)
         at_nodes = structure.point_masses + np.bincount(ends.ravel(), masses.repeat(2) / 2, len(free))
         heavy = [

@@ -62,7 +62,7 @@ def vibration_findings(spec: Spec, solution: Solution) -> Iterator[Diagnostic]:
 
 
 def shear_findings(spec: Spec, solution: Solution) -> Iterator[Diagnostic]:
-    """The movement that shear would add, under the load, is the share that it would add to the strain energy."""
+    """Shear would add to the movement under the load in the same proportion as it adds to the strain energy."""
     structure, model = solution.structure, spec.model
     if not (beams := structure.beams) or not any(one.span.text in MOVEMENTS for one in spec.goal_readings):
         return
@@ -84,10 +84,8 @@ def shear_findings(spec: Spec, solution: Solution) -> Iterator[Diagnostic]:
             forces = forces * ~state.absent.members[beams.members, None, None]
         squares = np.einsum("s,bsf->bf", _SIMPSON, forces**2) * length[beams.members, None]
         stretching = (state.force - at_rest.force) ** 2 @ (length / structure.members.axial_stiffness)
-        found, missing = (
-            stretching + (squares[:, 3:] * in_bending).sum(),
-            (squares[:, 1:3] * in_shear).sum(axis=1),
-        )
+        found = stretching + (squares[:, 3:] * in_bending).sum()
+        missing = (squares[:, 1:3] * in_shear).sum(axis=1)
         if (
             missing.sum() > _NOTABLE * found
             and np.abs(forces[:, :, 1:3]).max() > _ROUNDING * np.abs(state.bending.section_forces).max()

@@ -35,7 +35,7 @@ def _pulled_bearings(spec: Spec, solution: Solution) -> Iterator[Diagnostic]:
 
 
 def _dropped_loads(spec: Spec, solution: Solution) -> Iterator[Diagnostic]:
-    """On a node that a stage has stripped. One that has nothing on it yet has never carried its load."""
+    """A load on a node whose last member a stage removes. A node that is yet to be built on is not told."""
     structure, carried = solution.structure, np.zeros(len(solution.structure.positions), bool)
     for number, state in enumerate(spec.stages.states):
         assert state.stage

@@ -116,7 +116,7 @@ def missed_pulse(spec: Spec, solution: Solution, recording: Recording, span: Spa
 
 
 def _sharpness(statistics: Statistics, beside: float) -> float:
-    """(ω Δt)² of the fastest notable swing, were it a sine. One that is small `beside` that is not notable."""
+    """(ω Δt)² of the fastest notable swing, taken as a sine. A swing that is small against `beside` does not count."""
     amplitude = (statistics.greatest - statistics.least) / 2
     least = max(_NOTABLE * amplitude.max(initial=0), _CHANGED * np.abs(statistics.peak).max(initial=beside))
     notable = amplitude > least

@@ -103,7 +103,7 @@ def _restraint(footing: Footing, node: int, options: Options) -> str:
     if footing.rotations:
         parts += _held(footing.rotations, node, "about", f"{options.unit_for(d.MOMENT)}/rad")
     if bearings := footing.bearings:
-        parts += [_one_way(bearings, row, options) for row in np.flatnonzero(bearings.nodes == node)]
+        parts += [_one_way(bearings, int(row), options) for row in np.flatnonzero(bearings.nodes == node)]
     return "; ".join(parts)
 
 

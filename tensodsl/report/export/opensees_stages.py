@@ -60,11 +60,9 @@ class Erection:
     def _actions(self, loading: Loading) -> Iterator[Action]:
         spec, solution, state = self._export.outcome.spec, self._export.outcome.solution, self._export.state
         assert state
-        phase, locked, last = (
-            Phase.whole(self._structure),
-            np.zeros(len(self._structure.members.ends)),
-            spec.stages.of(state),
-        )
+        phase = Phase.whole(self._structure)
+        locked = np.zeros(len(self._structure.members.ends))
+        last = spec.stages.of(state)
 
         def action(name: str, loading: Loading, fitted: bool = False) -> Action:
             layout = Layout(

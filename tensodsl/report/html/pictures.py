@@ -186,10 +186,8 @@ def _dimensions(picture: Picture, nodes: Ints, dots: Ints, sheet: _Sheet) -> Ite
             marks = [[along[0], at, along[-1], at], *([x, at - 14, x, at + 14] for x in along)]
             yield _lines(np.array(marks)[:, [1, 0, 3, 2] if side else [0, 1, 2, 3]], _INK, 1.6)
             for start, end in pairwise(stops):
-                middle, words = (
-                    (dots[start, side] + dots[end, side]) / 2,
-                    f"{values[end] - values[start]:.3f}",
-                )
+                middle = (dots[start, side] + dots[end, side]) / 2
+                words = f"{values[end] - values[start]:.3f}"
                 turned = f' transform="rotate(-90 {at - 10} {middle:.0f})"'
                 yield _words(at - 10, middle, words, more=turned) if side else _words(middle, at - 10, words)
 

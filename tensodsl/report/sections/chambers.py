@@ -36,10 +36,8 @@ def _needed_prestress(outcome: Outcome) -> Iterator[Note]:
     for number, chamber in enumerate(model.chambers):
         if chamber.has_aim and not np.isnan(chamber.pressure):
             cloth = model.membranes.rows(chamber.faces[model.membranes.holds(chamber.faces)])
-            name, found = (
-                model.name("chamber", number),
-                measure(model.membranes.prestress.values[cloth].max(), unit),
-            )
+            name = model.name("chamber", number)
+            found = measure(model.membranes.prestress.values[cloth].max(), unit)
             yield Note(f"For its shape and pressure, `{name}` needs a prestress of {found}.")
 
 

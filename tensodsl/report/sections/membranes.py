@@ -26,10 +26,8 @@ def membrane_sections(outcome: Outcome, style: Style) -> Iterator[Section]:
 
 def _prestress(outcome: Outcome, groups: dict[str, Ints], unit: str) -> Table:
     model, options, form = outcome.spec.model, outcome.spec.options, outcome.spec.form
-    faces, asked = (
-        MembraneResults(model, outcome.solution.prestressed),
-        model.membranes.prestress.values,
-    )
+    faces = MembraneResults(model, outcome.solution.prestressed)
+    asked = model.membranes.prestress.values
     if outcome.solution.reference.prestress or (form and form.method == "projected_dual"):
         asked = np.full(asked.shape, np.nan)
     warp, weft, n1, n2 = (faces.force(name) for name in ("n_warp", "n_weft", "n1", "n2"))

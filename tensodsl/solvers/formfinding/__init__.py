@@ -1,7 +1,5 @@
 """Moves the free nodes into equilibrium. Each method is a function from a FormProblem to a FoundForm."""
 
-from collections.abc import Callable
-
 import numpy as np
 
 from tensodsl.ir.forms import FormMethod, FormProblem, FoundForm
@@ -14,10 +12,11 @@ from tensodsl.solvers.formfinding.hanging import solve_with_sags
 from tensodsl.solvers.formfinding.membrane import updated_reference
 from tensodsl.solvers.formfinding.prescribed import dynamic_relaxation, newton
 from tensodsl.solvers.formfinding.projected import direct, dual
+from tensodsl.solvers.formfinding.shared.equilibrium import FormFinder
 from tensodsl.solvers.formfinding.shells import best_fit, catenary_approximation
 from tensodsl.solvers.formfinding.tensegrity import adaptive_force_density, kinematic
 
-METHODS: dict[FormMethod, Callable[[FormProblem], FoundForm]] = {
+METHODS: dict[FormMethod, FormFinder] = {
     "force_density": solve_force_density,
     "prescribed": newton.solve,
     "dynamic_relaxation": dynamic_relaxation.solve,

@@ -4,7 +4,6 @@ Each has one unknown, found by Broyden's method on logarithms. It is the volume,
 or with beams that bend or a method that holds no volume, the pressure.
 """
 
-from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
@@ -14,6 +13,8 @@ from tensodsl.ir.forms import FormProblem, FoundForm
 from tensodsl.ir.loading import with_air
 from tensodsl.solvers.elements.vectors import lengths
 from tensodsl.solvers.errors import NoForm
+from tensodsl.solvers.formfinding.shared.equilibrium import FormFinder
+from tensodsl.solvers.numerics.broyden import limited_step, updated_slopes
 from tensodsl.solvers.numerics.tolerances import TINY
 
 _ITERATIONS = 30
@@ -21,10 +22,8 @@ _MET = 1e-5
 _STRIDE = 1.0  # the most that one step changes a logarithm
 _RESCALINGS = 8
 
-Solve = Callable[[FormProblem], FoundForm]
 
-
-def solve_with_chambers(problem: FormProblem, solve: Solve, holds_volumes: bool) -> FoundForm:
+def solve_with_chambers(problem: FormProblem, solve: FormFinder, holds_volumes: bool) -> FoundForm:
     """The load of the problem lacks the chambers' pressures. The form tells what they are."""
     aims, chambers, cloth = problem.aims, problem.structure.chambers, problem.structure.membranes
     assert aims and chambers
@@ -41,18 +40,15 @@ def solve_with_chambers(problem: FormProblem, solve: Solve, holds_volumes: bool)
         # Where only cloth resists the pressure, the two scale together.
         assert cloth and problem.fabric is not None
         of_faces = np.ones(len(problem.structure.panels.mass_per_area))
-        of_faces[chambers.faces[both[chambers.walls.spaces]]] = ratios[chambers.walls.spaces][
-            both[chambers.walls.spaces]
-        ]
-        problem, scales = (
-            replace(problem, fabric=problem.fabric * of_faces[cloth.face, None]),
-            scales * ratios,
-        )
+        scaled = both[chambers.walls.spaces]
+        of_faces[chambers.faces[scaled]] = ratios[chambers.walls.spaces[scaled]]
+        problem = replace(problem, fabric=problem.fabric * of_faces[cloth.face, None])
+        scales = scales * ratios
     raise NoForm("chamber", members=np.flatnonzero(both))
 
 
 class _Search:
-    def __init__(self, problem: FormProblem, solve: Solve, holds_volumes: bool) -> None:
+    def __init__(self, problem: FormProblem, solve: FormFinder, holds_volumes: bool) -> None:
         aims, chambers = problem.aims, problem.structure.chambers
         assert aims and chambers
         self._problem, self._solve, self._aims, self._chambers = problem, solve, aims, chambers
@@ -64,14 +60,12 @@ class _Search:
         self._sought = np.flatnonzero(self._aimed | is_free).tolist()
 
     def _rim(self, nodes: Ints) -> Ints:
-        """The nodes that supports hold, or if those are few, members."""
+        """The nodes that supports hold. If those are too few to fix a plane, also the nodes of members."""
         structure = self._problem.structure
         supported = nodes[structure.supports.supported()[nodes]]
-        return (
-            supported
-            if len(supported) > 2
-            else np.union1d(supported, np.intersect1d(nodes, structure.members.ends))
-        )
+        if len(supported) > 2:
+            return supported
+        return np.union1d(supported, np.intersect1d(nodes, structure.members.ends))
 
     def run(self) -> FoundForm:
         unknowns = np.log([self._first_guess(chamber) for chamber in self._sought])
@@ -80,14 +74,13 @@ class _Search:
         for _ in range(_ITERATIONS):
             if np.abs(misses).max(initial=0) <= _MET:
                 return form
-            step = np.linalg.lstsq(slopes, -misses)[0]
-            step /= max(1, np.abs(step).max() / _STRIDE)
+            step = limited_step(slopes, misses, _STRIDE)
             try:
                 form, missed = self._attempt(unknowns + step)
             except NoForm:
                 step /= 4
                 form, missed = self._attempt(unknowns + step)
-            slopes += np.outer(missed - misses - slopes @ step, step) / (step @ step)
+            slopes = updated_slopes(slopes, step, missed - misses)
             unknowns, misses = unknowns + step, missed
         raise NoForm("chamber", members=np.array(self._sought)[np.abs(misses) > _MET])
 
@@ -128,7 +121,7 @@ class _Search:
         return form, np.log(np.maximum([self._share(chamber, form) for chamber in sought], TINY))
 
     def _share(self, chamber: int, form: FoundForm) -> float:
-        """Of its aim, that the form reaches."""
+        """The rise, volume or pressure that the form has, over that which is asked."""
         aims = self._aims
         if not np.isnan(aims.rise[chamber]):
             return float(self._rise(chamber, form.positions) / aims.rise[chamber])

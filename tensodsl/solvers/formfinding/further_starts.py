@@ -15,12 +15,11 @@ from tensodsl.solvers.elements.incidence import incidence
 from tensodsl.solvers.elements.vectors import lengths
 from tensodsl.solvers.errors import NoForm
 from tensodsl.solvers.formfinding.shared import symmetric
-from tensodsl.solvers.formfinding.shared.equilibrium import EquilibriumSystem
+from tensodsl.solvers.formfinding.shared.equilibrium import EquilibriumSystem, FormFinder
 from tensodsl.solvers.formfinding.shared.network import Network
 from tensodsl.solvers.formfinding.tensegrity import adaptive_force_density, shared
 from tensodsl.solvers.system.dofs import held_projections
 
-_Method = Callable[[FormProblem], FoundForm]
 _Strategy = Callable[[FormProblem, np.random.Generator], Floats]
 _WORK = 240  # starts × nodes, which bounds the time that a refusal takes
 _CONFIRMED = 3  # starts that end in the same refusal, after which it stands
@@ -54,7 +53,7 @@ _STRATEGIES: dict[FormMethod, tuple[_Strategy, ...]] = {
 }
 
 
-def solve_from_any_start(problem: FormProblem, name: FormMethod, method: _Method) -> FoundForm:
+def solve_from_any_start(problem: FormProblem, name: FormMethod, method: FormFinder) -> FoundForm:
     """The sketch's own form if it resembles the sketch. Else the first semidefinite one, or else the first."""
     strategies = _STRATEGIES.get(name, ())[: _WORK // max(len(problem.structure.positions), 1)]
     if not strategies or not (name == "kinematic" or _is_self_stressed(problem)):
@@ -85,7 +84,7 @@ def _is_self_stressed(problem: FormProblem) -> bool:
     return bool(network.unloaded and network.pulls.any() and not network.pulls.all())
 
 
-def _from_start(problem: FormProblem, strategy: _Strategy, seed: int, method: _Method) -> FoundForm:
+def _from_start(problem: FormProblem, strategy: _Strategy, seed: int, method: FormFinder) -> FoundForm:
     """Supports stay as drawn, and each part is laid over its sketch."""
     structure = problem.structure
     drawn, parts = structure.positions, shared.joined_parts(structure)

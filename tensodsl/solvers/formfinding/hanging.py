@@ -4,7 +4,6 @@ Each run has one unknown, its pull H across the load. A member whose drawn lengt
 so its nodes move only along the load. The sag is nearly as 1 / H, from which Broyden's method starts.
 """
 
-from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
@@ -16,6 +15,8 @@ from tensodsl.ir.forms import FormProblem, FoundForm, HangingRun
 from tensodsl.ir.states import ReferenceState
 from tensodsl.solvers.elements.vectors import lengths
 from tensodsl.solvers.errors import NoForm
+from tensodsl.solvers.formfinding.shared.equilibrium import FormFinder
+from tensodsl.solvers.numerics.broyden import limited_step, updated_slopes
 from tensodsl.solvers.numerics.tolerances import TINY
 from tensodsl.solvers.statics.sag_allowance import hung_sags
 from tensodsl.solvers.system.loads import total_loads
@@ -32,7 +33,7 @@ _SHORTEST = 0.05  # of its length, the least that a member counts for across the
 _STATIONS = np.linspace(0, 1, 201)[:, None]  # along a member; they find the deepest point to 1 part in 40,000
 
 
-def solve_with_sags(problem: FormProblem, solve: Callable[[FormProblem], FoundForm]) -> FoundForm:
+def solve_with_sags(problem: FormProblem, solve: FormFinder) -> FoundForm:
     spans = [_Span(problem, run) for run in problem.hanging]
 
     def attempt(logarithms: Floats) -> tuple[FoundForm, Floats]:
@@ -53,17 +54,16 @@ def solve_with_sags(problem: FormProblem, solve: Callable[[FormProblem], FoundFo
         raise failures[0]
 
     pulls, form, misses = first_found([np.full(len(spans), np.log(factor)) for factor in _FIRST_PULLS])
-    slopes = -np.eye(len(spans))
+    slopes: Floats = -np.eye(len(spans))
     for _ in range(_ITERATIONS):
         if np.abs(misses).max() <= _MET or np.abs(pulls).max() > _RANGE:
             break
-        step = np.linalg.lstsq(slopes, -misses)[0]
-        step /= max(1, np.abs(step).max() / _STRIDE)
+        step = limited_step(slopes, misses, _STRIDE)
         after, form, missed = first_found([pulls + step / 2**halving for halving in range(_HALVINGS)])
         step, change, pulls, misses = after - pulls, missed - misses, after, missed
         if not step.any() or np.abs(change).max() < np.abs(misses).max() <= _NEARLY:
             break
-        slopes += np.outer(change - slopes @ step, step) / (step @ step)
+        slopes = updated_slopes(slopes, step, change)
     if unmet := [span.run.members for span, miss in zip(spans, misses, strict=True) if abs(miss) > _NEARLY]:
         raise NoForm("sag_unmet", members=np.concatenate(unmet))
     return form
@@ -73,11 +73,9 @@ class _Span:
     """One run, with the direction of its load and a first estimate of its force densities."""
 
     def __init__(self, problem: FormProblem, run: HangingRun) -> None:
-        positions, ends, given = (
-            problem.structure.positions,
-            problem.structure.members.ends,
-            problem.prescribed,
-        )
+        positions = problem.structure.positions
+        ends = problem.structure.members.ends
+        given = problem.prescribed
         self.run, self._ends = run, ends[run.members]
         chords = chords_between(positions, ends)
         loads = total_loads(problem.structure, problem.loading, lengths(chords))

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Iterable
-from dataclasses import replace
 
 import numpy as np
 
@@ -18,9 +17,7 @@ from tensodsl.solvers.patterns.flattening import flattened, gradients
 from tensodsl.solvers.patterns.geodesic_seams import SNAP, SeamCutter
 from tensodsl.solvers.patterns.surface import GIVEN, Piece, Surface, pieces
 
-_ON_CLOTH = (
-    0.1  # of the size of the cloth: a point may be this far off, as the found form is not known beforehand
-)
+_ON_CLOTH = 0.1  # of the cloth's size: a point may be this far off, as the form is not known beforehand
 _ASIDE = 0.05  # rad: the angle by which a direction may miss the cloth round a node
 _ACROSS = 0.1  # the least share of a direction that must lie in the cloth
 _LEGS, _SHOTS = 60, 6
@@ -32,10 +29,8 @@ def with_chosen_seams(surface: Surface, seams: Iterable[ChosenSeam], origin: Flo
     for seam in seams:
         surface, node = _with_point(surface, seam.point - origin)
         triangle = np.flatnonzero((surface.corners == node).any(axis=1))[0]
-        source, direction = (
-            surface.source[[triangle]],
-            surface.warp[triangle] if seam.direction is None else seam.direction,
-        )
+        source = surface.source[[triangle]]
+        direction = surface.warp[triangle] if seam.direction is None else seam.direction
         if seam.second_point is not None:
             surface = _joined(*_with_point(surface, seam.second_point - origin), node)
         elif np.isnan(direction).any():
@@ -103,7 +98,7 @@ def _normal(surface: Surface, node: int) -> Floats:
 
 def with_cross_seams(surface: Surface, tailoring: Tailoring) -> Surface:
     """Each piece that is too long is cut along the weft into the fewest equal lengths."""
-    longest, shrunk = tailoring.details.max_length * (1 + ROUNDING), 1 - tailoring.compensation[0]
+    longest, shrunk = tailoring.details.max_length * (1 + ROUNDING), tailoring.scale[0]
     if math.isinf(longest):
         return surface
     stations = []
@@ -165,9 +160,7 @@ def _with_point(surface: Surface, point: Floats) -> tuple[Surface, int]:
     split = surface.corners[rows]
     split[[triangle, -2, -1], [0, 1, 2]] = node
     points = np.vstack([surface.points, weights @ surface.points[corners]])
-    return replace(
-        surface, points=points, corners=split, source=surface.source[rows], warp=surface.warp[rows]
-    ), node
+    return Surface(points, split, surface.source[rows], surface.warp[rows], surface.seams), node
 
 
 def _cut_from(surface: Surface, node: int, direction: Floats, steps: int = 0) -> tuple[Surface, list[int]]:

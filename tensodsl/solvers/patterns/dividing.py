@@ -23,6 +23,7 @@ from tensodsl.solvers.patterns.surface import (
     NO_STRIP,
     Piece,
     Surface,
+    border_owners,
     directed_keys,
     pieces,
     places_along,
@@ -49,11 +50,10 @@ class _Trial(NamedTuple):
 
 
 def allowances(surface: Surface, piece: Piece, loop: Ints, tailoring: Tailoring) -> Floats:
-    is_seam = [edge in surface.seams for edge in piece.edges(loop)]
-    widths, own = (
-        np.where(is_seam, tailoring.seam_allowance, tailoring.edge_allowance) * 1.0,
-        tailoring.details.allowances,
-    )
+    """For each side of a border: that of a seam or of an edge, unless the details give it one of its own."""
+    is_seam = surface.are_seams(piece.edges(loop))
+    widths = np.where(is_seam, tailoring.seam_allowance, tailoring.edge_allowance) * 1.0
+    own = tailoring.details.allowances
     rows = places_along(surface, piece.points[np.append(loop, loop[0])], own)
     widths[rows >= 0] = own.sizes[rows[rows >= 0]]
     return widths
@@ -78,7 +78,7 @@ def divided(surface: Surface, tailoring: Tailoring) -> Surface:
 def _without_scraps(surface: Surface, tailoring: Tailoring) -> Surface:
     """Joins each small piece to a neighbour, where the two together still fit."""
     parts = dict(enumerate(pieces(surface)))
-    owners = {edge: row for row, part in parts.items() for loop in part.loops for edge in part.edges(loop)}
+    owners = border_owners(parts.values())
     for row in sorted(parts, key=lambda row: parts[row].mesh.area.sum()):
         scrap = parts[row]
         if scrap.mesh.area.sum() > _SCRAP * tailoring.roll_width**2:
@@ -123,7 +123,7 @@ def _with_warp(surface: Surface, piece: Piece, warp: Floats) -> Surface:
 
 def _fewest(surface: Surface, piece: Piece, layout: Layout, tailoring: Tailoring) -> _Trial:
     """For each number of strips in turn, moves the seams to even out the widths."""
-    guess = layout.span * (1 - tailoring.compensation[1]) / _useful(tailoring)
+    guess = layout.span * tailoring.scale[1] / _useful(tailoring)
     count, trials = max(layout.fewest, math.ceil(guess)), list[_Trial]()
     for _ in range(_COUNTS_TRIED):
         if count > MOST_PANELS:
@@ -169,7 +169,7 @@ def _fill(surface: Surface, piece: Piece, tailoring: Tailoring) -> float:
     if grain.necks(piece):
         return 2
     flat, rim = flattened(piece), piece.loops[0]
-    line = flat[rim] * (1 - np.array(tailoring.compensation))
+    line = flat[rim] * tailoring.scale
     is_sound = not (is_folded(piece, flat) or crosses_itself(line) or _has_slit(piece, line, tailoring))
     outline = offset(line, allowances(surface, piece, rim, tailoring)) if is_sound else None
     width = float(np.ptp((line if outline is None else outline)[:, 1]))

@@ -3,13 +3,11 @@
 import numpy as np
 
 from tensodsl.geometry.curves import nearest
+from tensodsl.geometry.triangles import GAUSS_POINTS
 from tensodsl.ir.arrays import Floats, Ints
 from tensodsl.ir.patterns import Places, Tailoring
 from tensodsl.solvers.numerics.tolerances import TINY
 from tensodsl.solvers.patterns.surface import Piece, Surface, places_along
-
-# Of the corners of a triangle: points that give the mean of a quadratic over it.
-_SAMPLES = (1 + 3 * np.eye(3)) / 6
 
 
 def easing_stretch(surface: Surface, piece: Piece, tailoring: Tailoring) -> Floats | None:
@@ -22,7 +20,7 @@ def easing_stretch(surface: Surface, piece: Piece, tailoring: Tailoring) -> Floa
     if not len(easing.sizes):
         return None
     starts, ends = surface.points[easing.pairs.T]
-    samples = (_SAMPLES @ piece.points[piece.corners]).reshape(-1, 3)
+    samples = (GAUSS_POINTS @ piece.points[piece.corners]).reshape(-1, 3)
     away = np.minimum(nearest(samples, starts, ends)[0] / easing.sizes, 1)
     shares = (1 + np.cos(np.pi * away)).reshape(-1, 3, len(starts)).mean(axis=1) / 2
     at_nodes, on_edges = (shares * easing.is_node).max(axis=1), shares * ~easing.is_node

@@ -48,14 +48,9 @@ def _discs(surface: Surface, mesh: PanelMesh, places: Places) -> Iterator[tuple[
             # Of the nearest triangles the largest, since a sliver is a poor guide to what lies beyond it.
             side = int((np.isclose(away, away.min()) * mesh.areas.repeat(3)).argmax())
             corners, ends = mesh.corners[side // 3], np.array([1 - shares[side], shares[side]])
-            onto_plane = np.linalg.pinv(np.diff(mesh.points[corners], axis=0)) @ np.diff(
-                mesh.flat[corners], axis=0
-            )
-            yield (
-                point,
-                ends @ mesh.flat[sides[side]] + (point - ends @ mesh.points[sides[side]]) @ onto_plane,
-                radius,
-            )
+            in_space, in_plane = (np.diff(points[corners], axis=0) for points in (mesh.points, mesh.flat))
+            beyond = (point - ends @ mesh.points[sides[side]]) @ (np.linalg.pinv(in_space) @ in_plane)
+            yield point, ends @ mesh.flat[sides[side]] + beyond, radius
 
 
 def patches(surface: Surface, panels: list[FlatPanel], tailoring: Tailoring) -> Iterator[Fitting]:

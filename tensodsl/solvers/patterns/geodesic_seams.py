@@ -1,6 +1,6 @@
 """Cuts straightest geodesics into a surface.
 
-A cut leaves each point with equal angles of cloth on its two hands (Polthier and Schmies, 1998),
+A cut leaves each point with equal angles of cloth to its left and its right (Polthier and Schmies, 1998),
 and splits each edge that it crosses. So it is straight wherever its triangles are unfolded.
 """
 
@@ -44,7 +44,7 @@ class SeamCutter:
         return edge in self._seams or edge not in self._left or edge[::-1] not in self._left
 
     def meets_a_cut(self, edge: Edge) -> bool:
-        """Whether it ends on a seam that this knife made."""
+        """Whether it ends on a seam that this cutter made."""
         last = list(self._fan(self._last_part(edge)[::-1]))[-1][1]
         return self._seams.get((edge[1], last), NO_STRIP) > NO_STRIP
 

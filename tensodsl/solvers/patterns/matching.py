@@ -11,7 +11,7 @@ from tensodsl.ir.arrays import Floats, Ints
 from tensodsl.ir.patterns import Places, Tailoring
 from tensodsl.solvers.patterns.easing import is_eased
 from tensodsl.solvers.patterns.flattening import relaxed, run_lengths
-from tensodsl.solvers.patterns.surface import CORNER, Edge, Piece, Surface, places_along
+from tensodsl.solvers.patterns.surface import CORNER, Edge, Piece, Surface, border_owners, places_along
 
 # Of the longest seam: two junctions that all but coincide leave a seam too short to adjust.
 _NEGLIGIBLE = 1e-4
@@ -27,7 +27,7 @@ class Run(NamedTuple):
 
 
 def seam_runs(surface: Surface, parts: list[Piece]) -> list[list[Run]]:
-    owners = {edge: row for row, part in enumerate(parts) for loop in part.loops for edge in part.edges(loop)}
+    owners = border_owners(parts)
     borders = Counter(node for edge in {tuple(sorted(edge)) for edge in owners} for node in edge)
     numbers: dict[Edge, int] = {}
     runs: list[list[Run]] = [[] for _ in parts]
@@ -56,7 +56,7 @@ def free_runs(surface: Surface, piece: Piece, easing: Places) -> list[Ints]:
     """The borders that are no seams, parted at corners and where easing ends."""
     runs = []
     for loop in piece.loops:
-        is_seam = np.array([edge in surface.seams for edge in piece.edges(loop)])
+        is_seam = surface.are_seams(piece.edges(loop))
         is_eased = places_along(surface, piece.points[np.append(loop, loop[0])], easing) >= 0
         is_stop = np.abs(np.pi - piece.angles[loop]) > CORNER
         is_stop |= (is_seam != np.roll(is_seam, 1)) | (is_eased != np.roll(is_eased, 1))
@@ -73,7 +73,7 @@ def matched(
 
     They get them by a smooth pull along them.
     """
-    scale, easing = 1 - np.array(tailoring.compensation), tailoring.details.easing
+    scale, easing = tailoring.scale, tailoring.details.easing
     means, fitted = side_lengths(flats, runs, scale).mean(axis=1), []
     for part, flat, own in zip(parts, flats, runs, strict=True):
         wanted = [

@@ -101,7 +101,7 @@ def seamed_surface(request: PatternRequest) -> Surface:
 def _panels(surface: Surface, tailoring: Tailoring) -> tuple[list[FlatPanel], Floats]:
     """With the lengths of the two sides of each seam."""
     parts = _in_sewing_order(surface, [_as_cloth(surface, part, tailoring) for part in pieces(surface)])
-    runs, scale = seam_runs(surface, parts), 1 - np.array(tailoring.compensation)
+    runs, scale = seam_runs(surface, parts), tailoring.scale
     flats = matched(surface, parts, [flattened(part) for part in parts], runs, tailoring)
     panels = [_panel(surface, *each, tailoring) for each in zip(parts, flats, runs, strict=True)]
     return panels, side_lengths(flats, runs, scale)
@@ -125,9 +125,9 @@ def _in_sewing_order(surface: Surface, parts: list[Piece]) -> list[Piece]:
 
 
 def _panel(surface: Surface, piece: Piece, flat: Floats, runs: list[Run], tailoring: Tailoring) -> FlatPanel:
-    cloth = flat * (1 - np.array(tailoring.compensation))
+    cloth = flat * tailoring.scale
     loops = sorted(piece.loops, key=lambda loop: -signed_area(cloth[loop]))
-    lines = [cloth[loop] for loop in loops]
+    lines: list[Floats] = [cloth[loop] for loop in loops]
     if is_folded(piece, flat) or any(map(crosses_itself, lines)):
         raise NoPattern("no_seams", piece.source)
     offsets = [offset(cloth[loop], allowances(surface, piece, loop, tailoring)) for loop in loops]

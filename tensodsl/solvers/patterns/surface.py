@@ -1,7 +1,7 @@
 """A triangulated surface with seams, and the pieces into which they part it."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -28,6 +28,9 @@ class Surface:
     source: Ints  # (t,) the triangle of the request that each is part of
     warp: Floats  # (t, 3) NaN until it is chosen
     seams: dict[Edge, int]  # both ways; the strip on that side, for the seams that were cut last
+
+    def are_seams(self, edges: list[Edge]) -> Bools:
+        return np.array([edge in self.seams for edge in edges])
 
 
 @dataclass(frozen=True)
@@ -71,6 +74,11 @@ class Piece:
 
 def directed_keys(pairs: Ints) -> Ints:
     return pairs[:, 0].astype(np.int64) << 32 | pairs[:, 1]
+
+
+def border_owners(parts: Iterable[Piece]) -> dict[Edge, int]:
+    """For each edge of a border, the number of the piece on its left."""
+    return {edge: row for row, part in enumerate(parts) for loop in part.loops for edge in part.edges(loop)}
 
 
 def loop_lengths(points: Floats) -> Floats:

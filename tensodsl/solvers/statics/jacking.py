@@ -12,6 +12,7 @@ from tensodsl.ir.arrays import Floats
 from tensodsl.ir.loading import Loading
 from tensodsl.ir.stages import Jacks
 from tensodsl.solvers.errors import NoConvergence, OutOfReach, SlidesAway
+from tensodsl.solvers.numerics.broyden import updated_slopes
 from tensodsl.solvers.statics.nonlinear import solve
 from tensodsl.solvers.statics.problem import FixedLoad
 from tensodsl.solvers.system.equations import State
@@ -83,7 +84,7 @@ class _Jacking:
     ) -> tuple[Floats, SystemState | None]:
         slopes = self._slopes(state)
         if last and state.model.traits.path_dependent:
-            slopes += np.outer(last[1] - slopes @ last[0], last[0]) / (last[0] @ last[0])
+            slopes = updated_slopes(slopes, *last)
         step = self._correction(slopes, misses)
         for _ in range(_HALVINGS if step.any() else 0):
             found = self._moved(state, strokes + step)

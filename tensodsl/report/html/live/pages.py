@@ -39,11 +39,9 @@ def drawing_frame(drawn: Spec | Draft | None, diagnostics: Sequence[Diagnostic])
 def _drawing(drawn: Spec | Draft) -> dict[str, Any]:
     model = drawn.model
     if isinstance(drawn, Spec):
-        supported, loads, axes = (
-            supported_nodes(drawn.structure),
-            drawn_loads(drawn),
-            local_axes(drawn.structure),
-        )
+        supported = supported_nodes(drawn.structure)
+        loads = drawn_loads(drawn)
+        axes = local_axes(drawn.structure)
     else:
         supported, loads, axes = drawn.supported, {}, {}
     note = f"The shape is as {'drawn' if model.found is None else 'found'}, with no results."

@@ -6,7 +6,6 @@ moves nothing. Force densities, forces and lengths need no second turn, as the b
 Preset beams stay held throughout, and take what reaches them at the end.
 """
 
-from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
 
@@ -21,7 +20,7 @@ from tensodsl.ir.structure import Beams, Structure, Supports, signs_of
 from tensodsl.solvers.elements.vectors import Loads
 from tensodsl.solvers.errors import Mechanism, NoConvergence, NoForm, Unsupported
 from tensodsl.solvers.formfinding.elastic.frame import ElasticFrame
-from tensodsl.solvers.formfinding.shared.equilibrium import NO_LENGTH, TOLERANCE
+from tensodsl.solvers.formfinding.shared.equilibrium import NO_LENGTH, TOLERANCE, FormFinder, rest_lengths
 from tensodsl.solvers.linalg.threads import one_thread
 from tensodsl.solvers.numerics.anderson import mixing_weights
 from tensodsl.solvers.statics.preset import preset_beams
@@ -29,18 +28,14 @@ from tensodsl.solvers.system.balance import reference_balance
 from tensodsl.solvers.system.dofs import connected_parts, pinned
 from tensodsl.solvers.system.loads import total_loads
 
-Method = Callable[[FormProblem], FoundForm]
-
 _MET_BY_THE_BEAMS = "force_density", "prescribed", "dynamic_relaxation"
 _TURNS = 40
 _MEMORY = 6  # turns that are mixed
-_AIM, _ENOUGH = (
-    1e-8,
-    1e-5,
-)  # the last movement over the size of the structure; the second where progress has ended
+_AIM = 1e-8  # the last movement, over the size of the structure
+_ENOUGH = 1e-5  # the same, where progress has ended
 
 
-def solve_with_beams(problem: FormProblem, name: FormMethod, method: Method) -> FoundForm:
+def solve_with_beams(problem: FormProblem, name: FormMethod, method: FormFinder) -> FoundForm:
     beams, elastic = problem.structure.beams, problem.elastic
     assert beams and elastic
     bends, preset = np.flatnonzero(elastic.bends), np.flatnonzero(elastic.preset)
@@ -87,7 +82,7 @@ def _held(supports: Supports, nodes: Ints) -> Supports:
     return replace(supports, held=held)
 
 
-def _bent(problem: FormProblem, which: Ints, name: FormMethod, method: Method) -> FoundForm:
+def _bent(problem: FormProblem, which: Ints, name: FormMethod, method: FormFinder) -> FoundForm:
     beams = problem.structure.beams
     assert beams
     frame = ElasticFrame(problem, which)
@@ -115,17 +110,15 @@ def _bent(problem: FormProblem, which: Ints, name: FormMethod, method: Method) -
     )
 
 
-def _in_turns(frame: ElasticFrame, held: FormProblem, method: Method) -> FoundForm:
+def _in_turns(frame: ElasticFrame, held: FormProblem, method: FormFinder) -> FoundForm:
     def form_at(positions: Floats) -> FoundForm:
         return method(replace(later, structure=replace(later.structure, positions=positions)))
 
     form, found = method(held), _found_by_method(held)
     later = _pinning(held, _rigging(held.structure, found))
     frame.positions, frame.force = form.positions, form.force * np.isfinite(held.prescribed.length)
-    nodes, size = (
-        np.unique(held.structure.members.ends[frame.beams.members]),
-        np.ptp(form.positions, axis=0).max(),
-    )
+    nodes = np.unique(held.structure.members.ends[frame.beams.members])
+    size = np.ptp(form.positions, axis=0).max()
     moves: list[Floats] = []
     shapes: list[Floats] = []
     iterations, last = 0, np.inf
@@ -184,8 +177,7 @@ def _with_preset(problem: FormProblem, form: FoundForm, which: Ints, force: Floa
     length = lengths_between(form.positions, ends)
     if len(unmet := props[np.abs(length - given.length)[props] > TOLERANCE * length[props]]):
         raise NoForm("lengths", members=unmet, amount=float(np.abs(length - given.length)[unmet].max()))
-    rest = length / (1 + np.nan_to_num(force / structure.members.axial_stiffness))
-    rest = np.where(np.isfinite(given.rest_length), given.rest_length, rest)
+    rest = rest_lengths(problem, length, force)
     stressed = form.stressed or StressedBeams(beams, np.full(len(beams.members), np.nan))
     rest[beams.members] = np.where(np.isnan(stressed.rest_length), rest[beams.members], stressed.rest_length)
     found = replace(held.structure, positions=form.positions, beams=stressed.beams)

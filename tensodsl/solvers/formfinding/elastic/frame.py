@@ -24,7 +24,7 @@ from tensodsl.solvers.elements.membrane.geometry import TriangleGeometry
 from tensodsl.solvers.elements.vectors import lengths
 from tensodsl.solvers.errors import Mechanism, NoConvergence, NoForm
 from tensodsl.solvers.formfinding.elastic.members import Pulls, Ties
-from tensodsl.solvers.formfinding.shared.equilibrium import TOLERANCE, out_of_balance
+from tensodsl.solvers.formfinding.shared.equilibrium import TOLERANCE, out_of_balance, rest_lengths
 from tensodsl.solvers.formfinding.shared.given_lengths import unmet_lengths
 from tensodsl.solvers.numerics.tolerances import EQUILIBRIUM, ROUNDING, SAME
 from tensodsl.solvers.statics.fallbacks import STEP_ITERATIONS, come_to_rest, leave_unstable
@@ -40,6 +40,7 @@ from tensodsl.solvers.system.results import element_results
 from tensodsl.solvers.system.stations import beam_stations
 
 _PASSES = 60
+_BALANCED = TOLERANCE / EQUILIBRIUM / 2  # half the tolerance of a form, as a multiple of that of analysis
 _RIGID = 1e3  # the EA of a given length, over the greatest of the beams
 _RIGID_RANGE = 1e5, 1e9  # the same over the size of the forces: enough to hold, and not to hide the rest
 _SLIGHT = 1e-4  # a change of rest length that Newton's method takes in one go
@@ -100,10 +101,7 @@ class ElasticFrame:
         misfit = np.inf
         for number in range(_PASSES):
             problem = self._next_pass()
-            if (
-                number
-                and (state := problem.at(problem.model.zeros, 1.0)).error <= TOLERANCE / EQUILIBRIUM / 2
-            ):
+            if number and (state := problem.at(problem.model.zeros, 1.0)).error <= _BALANCED:
                 return self._finish(problem.model, state)
             state = self._solved(problem)
             self._adopt(problem, leave_unstable(problem, state) if self._active else state)
@@ -121,21 +119,13 @@ class ElasticFrame:
             problem = self._next_pass(growth)
             state = self._solved(problem)
             self._adopt(problem, risen := leave_unstable(problem, state))
-            if (
-                risen is not state or state.turn(state.displacement) > growth / 2
-            ):  # they bow, and do not only shorten
-                return
+            if risen is not state or state.turn(state.displacement) > growth / 2:
+                return  # they bow, and do not only shorten
 
     def _reference(self) -> ReferenceState:
         """Its rest lengths are those that the members weigh by."""
         structure = replace(self._problem.structure, positions=self.positions, beams=self.beams)
-        strain, given = (
-            np.nan_to_num(self.force / structure.members.axial_stiffness),
-            self._problem.prescribed,
-        )
-        rest = np.where(
-            np.isfinite(given.rest_length), given.rest_length, self.length / np.maximum(1 + strain, 0.5)
-        )
+        rest = rest_lengths(self._problem, self.length, self.force, shortest=0.5)
         rest[self.beams.members] = self.rest_length
         return ReferenceState(structure, 0 * self.force, rest, 0 * self.positions, self._problem.loading)
 
@@ -185,22 +175,17 @@ class ElasticFrame:
 
     def _solved(self, problem: StaticProblem) -> State:
         """A form need be no minimum of the energy, as a mast on guys of given force shows. A bent rod must be."""
-        start, grows = (
-            problem.at(problem.model.zeros, 1.0),
-            np.abs(problem.end.thermal_strain).max() > _SLIGHT,
-        )
-        nearby, downhill = (
-            partial(newton, problem, start, STEP_ITERATIONS),
-            partial(come_to_rest, problem, start),
-        )
+        start = problem.at(problem.model.zeros, 1.0)
+        grows = np.abs(problem.end.thermal_strain).max() > _SLIGHT
+        nearby = partial(newton, problem, start, STEP_ITERATIONS)
+        downhill = partial(come_to_rest, problem, start)
         first: list[Callable[[], State]] = [] if grows else [downhill if self._active else nearby]
         strategies: list[Callable[[], State]] = [*first, lambda: follow(problem).end, downhill]
         for strategy in strategies:
             try:
                 with suppress(NoConvergence, ArithmeticError):
-                    if (state := strategy()).balanced and not any(
-                        one.out_of_range for one in state.deforming
-                    ):
+                    state = strategy()
+                    if state.balanced and not any(one.out_of_range for one in state.deforming):
                         return state
             except Mechanism as swing:
                 raise NoForm("beams_swing", members=self.moved_most(swing.motion)) from None

@@ -4,7 +4,6 @@ A ring that gives way takes the cloth with it, so the failure looks like the clo
 where it is drawn: if the cloth then has a form, the ring is at fault.
 """
 
-from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
@@ -15,13 +14,14 @@ from tensodsl.solvers.elements.membrane.geometry import TriangleGeometry
 from tensodsl.solvers.elements.vectors import lengths
 from tensodsl.solvers.errors import NoForm
 from tensodsl.solvers.formfinding.membrane.surface import Surface
+from tensodsl.solvers.formfinding.shared.equilibrium import FormFinder
 from tensodsl.solvers.system.dofs import pinned
 
 _SYMPTOMS = "neck", "sag", "collapsed", "no_convergence"
 _ACROSS = 0.3  # of the pull on a ring: with more across its plane, no hoop force keeps it round
 
 
-def true_cause(fault: NoForm, problem: FormProblem, solve: Callable[[FormProblem], FoundForm]) -> NoForm:
+def true_cause(fault: NoForm, problem: FormProblem, solve: FormFinder) -> NoForm:
     if fault.reason not in _SYMPTOMS:
         return fault
     drawn = Surface(problem)  # a fault that the drawing itself shows is raised again here

@@ -79,9 +79,8 @@ class Surface:
         self._forced = self.cables.force + self._correction.members(system.chords(positions), system.ends)
         self.force = self._forced + self._q * self.length + self.ties.multiplier
         loads = system.loads(positions, self.force)
-        self.residual: Floats = self.assembler.reduce(loads + self.mesh.pulls(self.fabric)) + self.pulls(
-            self.force
-        )
+        but_members = self.assembler.reduce(loads + self.mesh.pulls(self.fabric))
+        self.residual: Floats = but_members + self.pulls(self.force)
         if self.inflation:
             self.residual = self.inflation.balanced(positions, self.residual)
         self.largest = max(self.mesh.largest_pull(self.fabric), np.abs(self.force).max(initial=0))

@@ -63,7 +63,7 @@ class TangentialMotion:
         return np.asarray(((self.facing(mesh) < -0.2) & self._within[self._corners]).any(axis=1))
 
     def basis(self, mesh: TriangleGeometry, positions: Floats, assembler: Assembler) -> sparse.csr_array:
-        """Orthonormal columns on the free dofs of the pattern, in its order."""
+        """Orthonormal columns on the free dofs, in the assembler's order."""
         ways, normal = np.zeros((mesh.node_count, 2, 3)), self.normals(mesh)[self._within]
         first = _unit(np.cross(normal, np.eye(3)[np.abs(normal).argmin(axis=1)]))
         ways[self._within] = np.stack([first, np.cross(normal, first)], axis=1)

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from tensodsl.geometry.triangles import GAUSS_POINTS
 from tensodsl.ir.arrays import Floats
 from tensodsl.ir.forms import StressField
 from tensodsl.solvers.elements.membrane.geometry import principal_forces, tensors
@@ -9,7 +10,6 @@ from tensodsl.solvers.errors import NoForm
 from tensodsl.solvers.formfinding.projected.plan import Plan, turned_left
 from tensodsl.solvers.numerics.tolerances import NOISE
 
-_SAMPLES = (1 + 3 * np.eye(3)) / 6  # their mean is exact for a quadratic
 _STEP = 1e-6  # of the size of the plan
 _LACKING = 1e-3  # lets through coefficients that are rounded to four digits
 _SUSPECTS = 100
@@ -29,7 +29,7 @@ def require_tension(forces: Floats) -> None:
 
 def checked_means(field: StressField, plan: Plan) -> Floats:
     """(t, 3). Raises NoForm unless the field is tension, and in equilibrium."""
-    points = _SAMPLES @ plan.points
+    points = GAUSS_POINTS @ plan.points
     forces = sampled(field, points)
     require_tension(forces)
     _require_balance(_divergence(field, points, forces, plan.size))

@@ -1,5 +1,6 @@
 """The loads and the balance of a trial shape, and the check that every method's answer passes."""
 
+from collections.abc import Callable
 from dataclasses import replace
 from functools import cached_property
 
@@ -14,6 +15,8 @@ from tensodsl.solvers.elements.vectors import lengths, sum_at
 from tensodsl.solvers.errors import NoForm
 from tensodsl.solvers.system.dofs import held_part
 from tensodsl.solvers.system.loads import dead_loads, pressure_loads
+
+FormFinder = Callable[[FormProblem], FoundForm]
 
 TOLERANCE = 1e-8  # of the largest member force; a method aims well below it
 NO_LENGTH = 1e-6  # of the mean length
@@ -59,10 +62,7 @@ class EquilibriumSystem:
         return self._loads(self.structure.positions, np.zeros(len(self.ends)))
 
     def _loads(self, positions: Floats, force: Floats) -> Floats:
-        strain = np.nan_to_num(force / self.structure.members.axial_stiffness)
-        rest = self.lengths(positions) / np.maximum(1 + strain, _SQUASHED)
-        given = self.problem.prescribed.rest_length  # a slack cable's is more than its force tells
-        rest = np.where(np.isfinite(given), given, rest)
+        rest = rest_lengths(self.problem, self.lengths(positions), force)
         moved = replace(self.structure, positions=positions)
         loads = dead_loads(moved, self.loading, rest, self._carriers)
         if self.loading.pressure is not None:
@@ -113,6 +113,13 @@ class EquilibriumSystem:
         force = np.where(signs * force < 0, 0.0, force)
         residual = float(residual.max(initial=0) / (largest or 1.0))
         return FoundForm(positions, force, method, iterations, residual, fabric=fabric)
+
+
+def rest_lengths(problem: FormProblem, length: Floats, force: Floats, shortest: float = _SQUASHED) -> Floats:
+    """Of members with these lengths and forces. None counts as squashed to less than the share `shortest`."""
+    strain = np.nan_to_num(force / problem.structure.members.axial_stiffness)
+    given = problem.prescribed.rest_length  # a slack cable's is more than its force tells
+    return np.where(np.isfinite(given), given, length / np.maximum(1 + strain, shortest))
 
 
 def out_of_balance(residual: Floats) -> NoForm:

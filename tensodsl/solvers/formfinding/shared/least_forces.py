@@ -21,7 +21,7 @@ _STEPS = 40
 
 
 class LeastForces:
-    """The least forces are the stretches of some motion, as in a truss of unit springs."""
+    """The truss of unit springs: one in place of each member whose force is `unknown`."""
 
     def __init__(self, network: Network, positions: Floats, unknown: Bools) -> None:
         self._assembler, self._system = network.assembler, network.system

@@ -18,6 +18,7 @@ from tensodsl.solvers.formfinding.force_density.newton_krylov import settle
 from tensodsl.solvers.formfinding.shared.equilibrium import EquilibriumSystem
 from tensodsl.solvers.formfinding.shells.arches import spans_of
 from tensodsl.solvers.formfinding.shells.catenary_curve import density_for_length, density_for_rise
+from tensodsl.solvers.numerics.broyden import updated_slopes
 from tensodsl.solvers.numerics.tolerances import NEGLIGIBLE, ROUNDING
 from tensodsl.solvers.system.dofs import pinned
 
@@ -123,7 +124,7 @@ class _Search:
                 trials.append(trial)
                 moved, left = trial.scales - last.scales, self._miss(trial)
                 if np.linalg.norm(left) < 0.5 * np.linalg.norm(miss):
-                    jacobian = jacobian + np.outer(left - miss - jacobian @ moved, moved) / (moved @ moved)
+                    jacobian = updated_slopes(jacobian, moved, left - miss)
                     fresh = False
                     continue
             jacobian, fresh = self._jacobian(trials[-1]), True

@@ -99,9 +99,8 @@ class _Part:
             raise NoForm("signs", members=np.arange(len(self.kind)))
         start = self.densities.start(self.given, self.drawn)
         for dimension in range(3, self.dimension, -1):
-            if isinstance(
-                found := self._as_given(start, dimension) or self._attempt(start, dimension), _Candidate
-            ):
+            found = self._as_given(start, dimension) or self._attempt(start, dimension)
+            if isinstance(found, _Candidate):
                 return found
         exact = self._as_given(start, self.dimension)
         if exact and (exact.stray < _ALIKE or self._is_only_form(exact)):
