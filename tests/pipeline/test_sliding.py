@@ -443,15 +443,16 @@ def test_a_run_is_cut_in_one_length(tmp_path, capsys):
     assert '"anchor","hook",2,9,8.991' in row
 
 
-def test_the_table_of_runs_leaves_out_a_sliding_run_that_is_lost(tmp_path):
+def test_the_table_of_runs_has_what_is_left_of_a_broken_one(tmp_path):
     more = """node peg = (4, 0, 3) m; support peg: pinned
         cable stay: trolley -- peg { section = wire }
         load cut { point trolley: 1 kN * down; remove rope[1] }"""
     spec, table = tmp_path / "trolley.tns", tmp_path / "runs.csv"
     spec.write_text(trolley(more=more, held="x y"), encoding="utf-8")
     assert main(["export", str(spec), str(table), "--table", "runs", "--state", "cut"]) == 0
-    (row,) = table.read_text(encoding="utf-8").splitlines()[1:]
-    assert '"trolley","peg",1,6.003,6,' in row
+    rope, stay = table.read_text(encoding="utf-8").splitlines()[1:]
+    assert '"trolley","right",1,' in rope and rope.endswith(",0")
+    assert '"trolley","peg",1,6.003,6,' in stay
 
 
 def test_the_opensees_script_is_refused_by_name(tmp_path, capsys):

@@ -295,3 +295,16 @@ def test_only_a_cable_has_fittings():
 @pytest.mark.parametrize(("length", "words"), [("4.5 m", "reach past a clamp"), ("150 m", "leave nothing")])
 def test_a_deduction_that_is_too_long_is_told(spec, length, words):
     assert words in tns("run", spec(f"{SPAN}set span {{ deduction = {length} }}")).err
+
+
+def test_the_anchors_tell_of_a_state_that_snaps_through(tmp_path):
+    """The arch snaps at 2 EA sin³α / 3√3, which is about 8 kN."""
+    spec = tmp_path / "arch.tns"
+    spec.write_text("""
+        node p = [(0, 0, 0), (1, 0, 0.1), (2, 0, 0)] m
+        support [p[1], p[3]]: pinned
+        support p[2]: x y
+        bar arch: p[1] -- p[2] -- p[3] { section = section(material = material(E = 200 GPa), area = 1 cm^2) }
+        load push { point p[2]: 12 kN * down }""")
+    ran = tns("export", spec, tmp_path / "anchors.csv", "--table", "anchors")
+    assert "note: The structure is unstable under push." in ran.err
