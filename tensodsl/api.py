@@ -30,7 +30,8 @@ from tensodsl.report.model import Style
 from tensodsl.report.sections.design import design_report
 from tensodsl.solvers.modal.matrices import Matrices as Matrices
 from tensodsl.solvers.modal.matrices import framework_matrices
-from tensodsl.sources import read_source, source_of_text
+from tensodsl.sources import bundled, read_source, source_of_text
+from tensodsl.store.results import users_store
 from tensodsl.study.candidates import Candidates
 from tensodsl.study.methods import method_for
 from tensodsl.study.optimum import Optimum, solved
@@ -199,13 +200,17 @@ class Result:
         return state
 
 
-def run(path: SpecPath = None, params: Params = None, *, text: str | None = None) -> Result:
+def run(
+    path: SpecPath = None, params: Params = None, *, text: str | None = None, store: bool = False
+) -> Result:
     """Solves a spec, or optimizes one that has variables. A param with a unit is text, such as "12 kN", or an array.
 
     Raises SpecError if the spec is wrong, and NoSolution if it has none. A goal that fails raises nothing.
+    With `store`, it shares the results that the `tns` command keeps between runs.
     """
     overrides = _overrides(params)
-    return Result(*solved(Spec(_source(path, text), overrides), overrides))
+    with bundled():
+        return Result(*solved(Spec(_source(path, text), overrides), overrides, store=users_store(store)))
 
 
 def check(path: SpecPath = None, params: Params = None, *, text: str | None = None) -> list[Diagnostic]:

@@ -88,6 +88,10 @@ def bundled(bundle: Bundle | None = None) -> Iterator[Bundle]:
         _bundle.reset(token)
 
 
+def bundle_in_use() -> Bundle | None:
+    return _bundle.get()
+
+
 def read_bytes(path: Path, wanted_at: Span | None = None) -> bytes:
     return _read(path, os.path.normpath(path), wanted_at).data
 

@@ -1,7 +1,12 @@
+import os
+
 import pytest
 from hypothesis import settings
 
 from tests.commands import HANGER
+
+# Every test solves afresh, as do the processes that it starts. Those of the store give it a folder of their own.
+os.environ["TNS_STORE"] = "0"
 
 settings.register_profile("quick", max_examples=25, derandomize=True, deadline=None, database=None)
 settings.load_profile("quick")

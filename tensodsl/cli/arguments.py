@@ -92,6 +92,10 @@ def _add_workers(parser: argparse.ArgumentParser) -> None:
     where.add_argument("--scheduler", metavar="ADDRESS", type=_address, help=text)
 
 
+def _add_store(parser: argparse.ArgumentParser, text: str = "solve afresh, and keep no results") -> None:
+    parser.add_argument("--no-store", dest="store", action="store_false", help=text)
+
+
 def _run(parser: argparse.ArgumentParser) -> None:
     _add_specs(parser)
     parser.add_argument("--detail", action="store_true", help="list every state, support and cut length")
@@ -103,6 +107,7 @@ def _run(parser: argparse.ArgumentParser) -> None:
     _add_workers(parser)
     parser.set_defaults(jobs=None)
     _add_path(parser, "--checkpoint", "keep an optimization's progress in this file, and resume from it")
+    _add_store(parser)
     parser.epilog = _EXIT_CODES
 
 
@@ -116,6 +121,7 @@ def _diff(parser: argparse.ArgumentParser) -> None:
     _add_set(parser)
     _add_path(parser, "--json", "write the changes in SI units; - is standard output")
     parser.add_argument("--detail", action="store_true", help="let tables have 500 rows, not 20")
+    _add_store(parser)
     parser.epilog = "exit codes: 0 the same, 1 different, 2 an input is wrong, 3 a side has no solution"
 
 
@@ -132,6 +138,7 @@ def _explain(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--detail", action="store_true", help=text)
     parser.add_argument("--state", metavar="NAME", help="a load state, in place of the one that governs")
     parser.add_argument("--element", metavar="NAME", help="an element, in place of the one that governs")
+    _add_store(parser)
     parser.epilog = "exit codes: 0 the goal holds, 1 it fails, 2 an input is wrong, 3 there is no solution"
 
 
@@ -150,6 +157,7 @@ def _export(parser: argparse.ArgumentParser) -> None:
         help="for CSV: members (the default), nodes, reactions, cables, anchors and more, or a table that the spec shows",
     )
     _add_workers(parser)
+    _add_store(parser)
 
 
 def _fmt(parser: argparse.ArgumentParser) -> None:
@@ -191,12 +199,14 @@ def _sweep(parser: argparse.ArgumentParser) -> None:
             help="a show, a swept param or mass; two objectives mark the trade-off front",
         )
     _add_workers(parser)
+    _add_store(parser, "changes nothing, as a sweep keeps no results")
 
 
 def _view(parser: argparse.ArgumentParser) -> None:
     _add_spec(parser)
     parser.add_argument("--port", metavar="N", type=_port, default=0, help="by default, any that is free")
     parser.add_argument("--no-open", action="store_true", help="print the address, and open no browser")
+    _add_store(parser)
 
 
 _COMMANDS = {

@@ -20,7 +20,7 @@ def execute(options: argparse.Namespace) -> int:
     inputs, sides, units = _inputs(options), [], Options()
     for given in inputs:
         try:
-            side, chosen = side_of(given, dict(options.set))
+            side, chosen = side_of(given, dict(options.set), options.store)
         except Error as failure:
             print_diagnostics(failure.diagnostics)
             say(f"error: cannot compare {printable(given.name)}")

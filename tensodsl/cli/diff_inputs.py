@@ -17,6 +17,7 @@ from tensodsl.report.diff.changes import Side
 from tensodsl.report.json.document import outcome_document
 from tensodsl.report.json.json_header import SCHEMA, bare_document
 from tensodsl.sources import Bundle, bundled, read_source
+from tensodsl.store.results import users_store
 from tensodsl.study.optimum import solved
 
 _REVISION = re.compile(r"((?:[^:{]|\{[^}]*\})+):(.+)")  # a date in braces may hold a colon
@@ -48,14 +49,14 @@ def committed(name: str, text: str) -> Input:
     return Input(f"{name}:{text}", path, revision)
 
 
-def side_of(given: Input, params: dict[str, str]) -> tuple[Side, Options | None]:
+def side_of(given: Input, params: dict[str, str], uses_store: bool) -> tuple[Side, Options | None]:
     """With the units that a spec chooses."""
     if given.is_saved:
         return _saved(given), None
     with bundled(given.files), progress_bar(f"solving {printable(given.name)}") as progress:
         spec = Spec(read_source(given.path), params)
         try:
-            document = outcome_document(*solved(spec, params, progress))
+            document = outcome_document(*solved(spec, params, progress, store=users_store(uses_store)))
         except NoSolution as failure:
             document = bare_document(False, failure.diagnostics) | {"params": spec.program.params}
     for path in given.files.outside if isinstance(given.files, Revision) else ():

@@ -14,6 +14,7 @@ from tensodsl.report.model import Cell, Report
 from tensodsl.report.sections.working import goal_workings, working_section
 from tensodsl.report.terminal.render import print_report
 from tensodsl.sources import bundled, read_source
+from tensodsl.store.results import users_store
 from tensodsl.study.optimum import solved
 from tensodsl.syntax import statements as s
 
@@ -24,7 +25,7 @@ def execute(options: argparse.Namespace) -> int:
         with progress_bar("solving"):
             spec = Spec(read_source(options.spec), dict(options.set))
             _goal(spec, options.goal)  # before the work, so that none is lost to a slip in the name
-            outcome, _ = solved(spec, dict(options.set))
+            outcome, _ = solved(spec, dict(options.set), store=users_store(options.store))
         question = Question(options.detail, options.state, options.element, every_clause=options.detail)
         found = goal_workings(outcome, _goal(outcome.spec, options.goal), question)
     except Error as failure:

@@ -25,6 +25,7 @@ from tensodsl.report.export.scene import CannotExport, Export, scene_of
 from tensodsl.report.export.tables import named_table
 from tensodsl.report.export.workbook import workbook
 from tensodsl.sources import bundled, read_source
+from tensodsl.store.results import users_store
 from tensodsl.study.optimum import solved
 
 _WRITERS = {
@@ -45,7 +46,8 @@ def execute(options: argparse.Namespace) -> int:
         with bundled():
             with progress_bar("building the model") as progress:
                 spec = Spec(read_source(options.spec), dict(options.set))
-                outcome, _ = solved(spec, dict(options.set), progress, options.jobs, options.scheduler)
+                store = users_store(options.store)
+                outcome, _ = solved(spec, dict(options.set), progress, options.jobs, options.scheduler, store)
             print_diagnostics(outcome.diagnostics)
             _write(_chosen(outcome, options), options, suffix)
     except Error as failure:

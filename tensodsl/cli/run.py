@@ -32,6 +32,7 @@ from tensodsl.report.sections.design import design_report
 from tensodsl.report.sections.goals import failure_place
 from tensodsl.report.terminal.render import print_report
 from tensodsl.sources import bundled, read_source
+from tensodsl.store.results import Store, users_store
 from tensodsl.study.candidates import Candidates
 from tensodsl.study.optimum import Optimum, optimize
 
@@ -65,11 +66,12 @@ def _run(options: argparse.Namespace) -> int:
 def _solve(path: Path, options: argparse.Namespace) -> tuple[Outcome, Optimum | None]:
     with progress_bar("building the model") as progress:
         spec = Spec(read_source(path), dict(options.set))
-        optimum = _optimize(spec, options, progress) if spec.design.variables else None
+        store = users_store(options.store)
+        optimum = _optimize(spec, options, progress, store) if spec.design.variables else None
         if optimum and optimum.interrupted and (options.watch or len(options.specs) > 1):
             raise KeyboardInterrupt  # Ctrl-C ends the whole command, and not only this search
         jobs = options.jobs or options.cores
-        return optimum.outcome if optimum else solve_in_parallel(spec, progress, jobs), optimum
+        return optimum.outcome if optimum else solve_in_parallel(spec, progress, jobs, store), optimum
 
 
 def _run_briefly(path: Path, options: argparse.Namespace) -> int:
@@ -140,11 +142,11 @@ def _check_checkpoint(options: argparse.Namespace) -> None:
         raise OutputError("--checkpoint needs a file of its own")
 
 
-def _optimize(spec: Spec, options: argparse.Namespace, progress: Progress) -> Optimum:
+def _optimize(spec: Spec, options: argparse.Namespace, progress: Progress, store: Store) -> Optimum:
     collect_as_usual()
     candidates = Candidates(spec.source, dict(options.set))
     checkpoint = Path(options.checkpoint) if options.checkpoint else None
-    return optimize(candidates, progress, options.jobs or 1, options.scheduler, checkpoint)
+    return optimize(candidates, progress, options.jobs or 1, options.scheduler, checkpoint, store)
 
 
 def _write_patterns(names: list[str], shown: Iterable[Shown]) -> bool:

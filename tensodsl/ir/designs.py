@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -30,6 +31,23 @@ class Score:
     def rank(self) -> tuple[float, float]:
         """The lesser is the better."""
         return self.violation, self.objective
+
+
+class Improvement(NamedTuple):
+    solved: int  # designs until then
+    objective: float
+    violation: float
+
+
+class SearchEnd(NamedTuple):
+    design: Design  # the winner
+    score: Score
+    start: Score
+    history: list[Improvement]
+    solved: int
+    replayed: int  # of those, from a checkpoint
+    failures: list[str]  # the cause, for each design that has no solution
+    interrupted: bool
 
 
 Evaluate = Callable[[Sequence[Design]], list[Score]]  # a batch may be solved side by side

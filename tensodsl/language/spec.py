@@ -76,7 +76,7 @@ class Spec:
         self, source: Source, overrides: Overrides, chosen: Mapping[str, Value] | None = None
     ) -> None:
         """Raises SpecError with every fault that can be found without solving. `chosen` sets variables, by key."""
-        self.source = source
+        self.source, self.settings = source, (dict(overrides), dict(chosen or {}))
         self._interpreter = Interpreter(overrides, chosen or {})
         self.evaluator, self._failures = self._interpreter.evaluator, self._interpreter.failures
         self.program = self._interpreter.program

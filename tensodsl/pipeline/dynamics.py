@@ -23,6 +23,7 @@ from tensodsl.pipeline.solution import Solution
 from tensodsl.solvers.dynamics import integrate
 from tensodsl.solvers.errors import ChangingLoss, Massless, SolverError, Stalled, Undamped
 from tensodsl.solvers.system.model import SystemState
+from tensodsl.store.questions import Asked
 
 _STEPS_A_PERIOD = 10
 _SHARP = 0.5  # of a peak force; a half sine of fewer than about five steps has a sharper crest
@@ -32,11 +33,11 @@ def _march(
     spec: Spec, solution: Solution, state: Combination, plan: TimePlan, is_trial: bool = False
 ) -> Iterator[Instant]:
     """A trial leaves no findings behind."""
-    return integrate(
+    return solution.store.keeping_each(integrate, plan.steps + 1, state.name)(
         solution.origin(state),
-        partial(spec.trial_loading if is_trial else spec.loading, state, solution),
+        Asked(partial(spec.trial_loading if is_trial else spec.loading, state, solution)),
         plan,
-        lambda found: None if is_trial else solution.unstable_at.update({state.name: found}),
+        Asked(lambda found: None if is_trial else solution.unstable_at.update({state.name: found})),
         settles=plan.start != "static" and not spec.stages.last and solution.settled is not None,
     )
 

@@ -1,9 +1,13 @@
 """Response spectra, each found once."""
 
 from collections.abc import Callable
+from dataclasses import replace
+from functools import cached_property
+from operator import attrgetter
 
 from tensodsl.diagnostics import NoSolution, SpecError, error
-from tensodsl.ir.earthquakes import ShakenLoad, Shaking, SpectralResponse
+from tensodsl.ir.arrays import Bools, Floats, Ints
+from tensodsl.ir.earthquakes import ShakenLoad, Shaking, SpectralResponse, Spectrum
 from tensodsl.ir.states import Equilibrium
 from tensodsl.language.model.envelope import Envelope
 from tensodsl.language.model.results import Results
@@ -14,17 +18,41 @@ from tensodsl.pipeline.refusals import explain_analysis, state_span
 from tensodsl.solvers.dynamics.response_spectrum import SpectralAnalysis, Unrestrained
 from tensodsl.solvers.errors import Massless, SolverError
 from tensodsl.solvers.system.model import SystemState
+from tensodsl.store.questions import Asked
+from tensodsl.store.results import Store
 
 # Gives the nonlinear equilibrium under all of a state but its spectra, and the results of the state's own method.
 StaticPart = Callable[[Combination], tuple[SystemState, Equilibrium]]
 
 
+class _Shaken:
+    """One equilibrium. Its modes are found only if the store lacks a response."""
+
+    def __init__(self, about: SystemState, store: Store) -> None:
+        self._about, self._store = about, store
+
+    @cached_property
+    def _analysis(self) -> SpectralAnalysis:
+        return SpectralAnalysis(self._about)
+
+    def shakings(self, load: str, spectra: list[Spectrum]) -> list[Shaking]:
+        asked = [replace(one, acceleration=Asked(one.acceleration)) for one in spectra]
+        return self._store.result(
+            lambda: list(map(self._analysis.respond, asked)), "shakings", load, self._about, asked
+        )
+
+    def contacts(self) -> tuple[Bools, Ints, Floats]:
+        """The slack cables, the nodes on one-way supports, and their gaps."""
+        read = attrgetter("idle", "bearing_nodes", "gaps")
+        return self._store.result(lambda: read(self._analysis.motions), "contacts", self._about)
+
+
 class Earthquakes:
-    def __init__(self, spec: Spec, results: Results, static_part: StaticPart) -> None:
-        self._spec, self._results, self._static_part = spec, results, static_part
+    def __init__(self, spec: Spec, results: Results, static_part: StaticPart, store: Store) -> None:
+        self._spec, self._results, self._static_part, self._store = spec, results, static_part, store
         self.found: dict[str, tuple[Combination, Envelope]] = {}
         self._shared: dict[
-            tuple[object, ...], tuple[SpectralAnalysis, Equilibrium, dict[LoadCase, list[Shaking]]]
+            tuple[object, ...], tuple[_Shaken, Equilibrium, dict[LoadCase, list[Shaking]]]
         ] = {}
 
     def envelope(self, state: Combination) -> Envelope:
@@ -55,12 +83,11 @@ class Earthquakes:
         key = spec.static_terms(state), settings.method, settings.settle
         if key not in self._shared:
             about, static = self._static_part(state)
-            self._shared[key] = SpectralAnalysis(about), static, {}
-        analysis, static, shakings = self._shared[key]
+            self._shared[key] = _Shaken(about, self._store), static, {}
+        shaken, static, shakings = self._shared[key]
         for case in spectra.keys() - shakings.keys():
-            shakings[case] = [analysis.respond(spectrum) for spectrum in spectra[case]]
+            shakings[case] = shaken.shakings(case.name, spectra[case])
         loads = [
             ShakenLoad(case.name, factor, shakings[case]) for case, factor in state.terms if case in spectra
         ]
-        motions = analysis.motions
-        return SpectralResponse(static, loads, motions.idle, motions.bearing_nodes, motions.gaps)
+        return SpectralResponse(static, loads, *shaken.contacts())

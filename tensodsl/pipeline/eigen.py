@@ -23,6 +23,7 @@ from tensodsl.solvers.modal import find_modes
 from tensodsl.solvers.modal.matrices import Matrices, matrices_about
 from tensodsl.solvers.statics.phases import Origin
 from tensodsl.solvers.system.conditioning import IllConditioned
+from tensodsl.store.results import Store
 
 
 class Spectra:
@@ -33,8 +34,9 @@ class Spectra:
         results: Results,
         prestressed: Callable[[], Equilibrium],
         origin: Callable[[Combination | None], Origin],
+        store: Store,
     ) -> None:
-        self._prestressed, self._origin = prestressed, origin
+        self._prestressed, self._origin, self._store = prestressed, origin, store
         self._spec, self._reference, self._results = spec, reference, results
         self.bucklings: dict[Terms, tuple[BucklingRequest, Buckling]] = {}
         self.vibrations: dict[Terms | None, tuple[ModesRequest, Modes]] = {}
@@ -58,7 +60,8 @@ class Spectra:
             self._refuse_ponds_on_panels(request, problem)
             reference = self._reference.state if request.method == "linear" else self._origin(state)
             try:
-                self.bucklings[state.terms] = request, find_buckling(reference, problem, progress)
+                found = self._store.keeping(find_buckling)(reference, problem, progress=progress)
+                self.bucklings[state.terms] = request, found
             except SolverError as failure:
                 raise NoSolution(self._explain(request.span, "the buckling factor", state, failure)) from None
         return self.bucklings[state.terms][1]
@@ -120,10 +123,8 @@ class Spectra:
             spec.require_masses()
             loading, settle = self._about(state)
             try:
-                self.vibrations[key] = (
-                    request,
-                    find_modes(self._origin(state), loading, request.count, settle),
-                )
+                found = self._store.keeping(find_modes)(self._origin(state), loading, request.count, settle)
+                self.vibrations[key] = request, found
             except Massless:
                 hint = "give the sections a `mass` or a material with a `density`, or add `mass nodes: …`"
                 raise SpecError(error(request.span, "nothing that can move has a mass", hint)) from None

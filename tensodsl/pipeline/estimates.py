@@ -18,14 +18,15 @@ from tensodsl.language.values.records import Record, Records
 from tensodsl.pipeline.reference import Reference
 from tensodsl.pipeline.solution import Solution, StateKey
 from tensodsl.solvers.statics.reanalysis import SolvedState
+from tensodsl.store.results import NO_STORE, Store
 from tensodsl.syntax import statements as s
 
 
 class Anchored(Solution):
     """Solves in full, and keeps the tangent of each state."""
 
-    def __init__(self, spec: Spec, reference: Reference) -> None:
-        super().__init__(spec, reference)
+    def __init__(self, spec: Spec, reference: Reference, store: Store = NO_STORE) -> None:
+        super().__init__(spec, reference, store)
         self.anchors: dict[StateKey, SolvedState] = {}
 
     def _analyse(

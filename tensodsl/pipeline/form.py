@@ -15,6 +15,8 @@ from tensodsl.language.values.options import figure, measure
 from tensodsl.pipeline.refusals import group_names
 from tensodsl.solvers.errors import NoForm, TooLarge
 from tensodsl.solvers.system.dofs import with_springs_held
+from tensodsl.store.questions import Asked
+from tensodsl.store.results import Store
 
 
 def weightless_where_unknown(structure: Structure) -> Structure:
@@ -22,7 +24,7 @@ def weightless_where_unknown(structure: Structure) -> Structure:
     return replace(structure, members=replace(structure.members, mass_per_length=masses))
 
 
-def form_of(spec: Spec, plan: FormPlan, scale: float = 1.0) -> FoundForm:
+def form_of(spec: Spec, plan: FormPlan, store: Store, scale: float = 1.0) -> FoundForm:
     """With `scale` times the prestress and the forces that the spec prescribes."""
     from tensodsl.solvers.formfinding import find_form  # a tenth of the start-up of a run without it
 
@@ -53,10 +55,10 @@ def form_of(spec: Spec, plan: FormPlan, scale: float = 1.0) -> FoundForm:
             message = "the direct problem takes one `projected` field for all the membranes"
             raise SpecError(error(plan.span, message))
         asked = scale * table.prestress.values[table.rows(structure.membranes.face)]
-        field = table.fields[table.field.values[0]] if table.fields else None
+        field = Asked(table.fields[table.field.values[0]]) if table.fields else None
         problem = replace(problem, fabric=asked, field=field)
     try:
-        return find_form(problem, plan.method)
+        return store.keeping(find_form)(problem, plan.method)
     except NoForm as failure:
         raise NoSolution(_explain(spec, plan, failure)) from None
     except TooLarge as failure:

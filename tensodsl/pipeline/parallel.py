@@ -17,26 +17,27 @@ from tensodsl.language.values.combinations import Combination
 from tensodsl.pipeline.reference import Reference
 from tensodsl.pipeline.solution import Solution, StateKey
 from tensodsl.pipeline.steps import Outcome, Progress, solve
+from tensodsl.store.results import NO_STORE, Store
 from tensodsl.workers import Pool, WorkerError, forks_that_fit
 
 _WORTH_FORKING = 0.1  # s of work
 
 
-def solve_in_parallel(spec: Spec, progress: Progress, jobs: int) -> Outcome:
+def solve_in_parallel(spec: Spec, progress: Progress, jobs: int, store: Store = NO_STORE) -> Outcome:
     with ExitStack() as cleanup:
-        return solve(spec, progress, partial(_ParallelSolution, jobs=jobs, cleanup=cleanup))
+        return solve(spec, progress, partial(_ParallelSolution, jobs=jobs, cleanup=cleanup), store)
 
 
 class _ParallelSolution(Solution):
     """It forks once a state is solved: the forks inherit its set-up, and it tells how long one takes."""
 
-    def __init__(self, spec: Spec, reference: Reference, jobs: int, cleanup: ExitStack) -> None:
-        super().__init__(spec, reference)
+    def __init__(self, spec: Spec, reference: Reference, store: Store, jobs: int, cleanup: ExitStack) -> None:
+        super().__init__(spec, reference, store)
         self._jobs, self._cleanup = jobs, cleanup
         self._futures: dict[StateKey, Future[Equilibrium]] = {}
 
     def solve(self, state: Combination, progress: Callable[[float], None] | None = None) -> Equilibrium:
-        start = time.perf_counter()
+        start, recalled = time.perf_counter(), self.store.recalled
         found = super().solve(state, progress)
         is_built = len(self.stage_ends) == len(self._spec.program.stages)
         # Without progress, a load or a goal has asked, and is still being worked out.
@@ -46,6 +47,7 @@ class _ParallelSolution(Solution):
             and self._jobs > 1
             and self._problem(state).method == "nonlinear"
             and is_built
+            and self.store.recalled == recalled
         ):
             self._fork(time.perf_counter() - start)
         return found

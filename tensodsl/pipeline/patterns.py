@@ -13,6 +13,7 @@ from tensodsl.pipeline.reference import Reference
 from tensodsl.solvers.errors import MOST_PANELS, NoPattern, SolverError
 from tensodsl.solvers.patterns import cutting_pattern
 from tensodsl.solvers.patterns.sewing import sewn
+from tensodsl.store.results import Store
 
 _GIVE_SEAMS = "give `seams`, or declare it as several membranes, to part it into simpler pieces"
 _CHECK_CUT = "check the `compensation`, and that the structure is `stable` as designed"
@@ -60,8 +61,8 @@ _REFUSALS = {
 class Workshop:
     """Each pattern is cut, and sewn, once."""
 
-    def __init__(self, spec: Spec, reference: Reference) -> None:
-        self._spec, self._reference = spec, reference
+    def __init__(self, spec: Spec, reference: Reference, store: Store) -> None:
+        self._spec, self._reference, self._store = spec, reference, store
         self._patterns: dict[bytes, Pattern] = {}
         self._sewn: dict[tuple[int, tuple[float, float]], Equilibrium] = {}
 
@@ -69,7 +70,7 @@ class Workshop:
         key = pickle.dumps(request)
         if key not in self._patterns:
             try:
-                self._patterns[key] = cutting_pattern(request)
+                self._patterns[key] = self._store.keeping(cutting_pattern)(request)
             except NoPattern as failure:
                 message, *hints = _REFUSALS[failure.reason]
                 names = self._spec.model.mention("panel", np.unique(faces[failure.triangles]))
@@ -84,7 +85,7 @@ class Workshop:
 
     def _sew(self, request: SewingRequest) -> Equilibrium:
         try:
-            found = sewn(self._reference.hung, request)
+            found = self._store.keeping(sewn)(self._reference.hung, request)
         except SolverError:
             raise ValueProblem(
                 "no equilibrium was found with the sewn cloth on the structure", _CHECK_CUT

@@ -22,6 +22,7 @@ from tensodsl.solvers.prestress import find_bending_prestress, find_prestress
 from tensodsl.solvers.statics.sag_allowance import with_sag_allowance
 from tensodsl.solvers.system.balance import reference_balance
 from tensodsl.solvers.system.dofs import with_springs_held
+from tensodsl.store.results import NO_STORE, Store
 
 _OUT_OF_BALANCE = 1e-3  # of the largest member force
 _NO_VOLUME = 1e-6  # of the cube of a chamber's size
@@ -80,8 +81,8 @@ class Reference:
         return not (left > _OUT_OF_BALANCE * largest).any()
 
 
-def find_reference(spec: Spec) -> Reference:
-    form = _form(spec, spec.form) if spec.form else None
+def find_reference(spec: Spec, store: Store = NO_STORE) -> Reference:
+    form = _form(spec, spec.form, store) if spec.form else None
     stressed = form.stressed if form else None
     if form:
         spec.take_form(form.positions, stressed.beams if stressed else None)
@@ -98,7 +99,7 @@ def find_reference(spec: Spec) -> Reference:
             failure = NoPrestress("target", spec.prestress.targets[0].members, 0)
             raise NoSolution(explain_prestress(spec, failure))
         if not prestress:
-            prestress, stressed = _prestress(spec, structure, known)
+            prestress, stressed = _prestress(spec, structure, known, store)
             if stressed:
                 structure = spec.structure = replace(structure, beams=stressed.beams)
     force = prestress.force if prestress else np.nan_to_num(known)
@@ -199,9 +200,9 @@ def lengthened(reference: Reference, members: Ints, change: Floats) -> Reference
     return replace(reference, state=state, hung=hung, **balance._asdict())
 
 
-def _form(spec: Spec, plan: FormPlan) -> FoundForm:
+def _form(spec: Spec, plan: FormPlan, store: Store) -> FoundForm:
     """The forces of a form on beams that bend do not scale, so it is found again until it has its `prestress`."""
-    form, scale, last = form_of(spec, plan), 1.0, None
+    form, scale, last = form_of(spec, plan, store), 1.0, None
     if not (form.stressed and spec.prestress.targets):
         return form
     for _ in range(_RESCALINGS):
@@ -214,7 +215,7 @@ def _form(spec: Spec, plan: FormPlan) -> FoundForm:
             last[0] / (last[1] - lacking) if last and last[1] != lacking else 1
         )  # by the secant
         last, scale = (change, lacking), scale * np.exp(np.clip(change, -_MOST_SCALING, _MOST_SCALING))
-        form = form_of(spec, plan, scale)
+        form = form_of(spec, plan, store, scale)
     raise NoSolution(explain_prestress(spec, NoPrestress("target", spec.prestress.targets[0].members, 0)))
 
 
@@ -248,7 +249,9 @@ def _scaled(spec: Spec, form: FoundForm) -> Prestress | None:
     return Prestress(form.force * (target.force / largest), "linear_adjustment", None, form.residual, uneven)
 
 
-def _prestress(spec: Spec, structure: Structure, stated: Floats) -> tuple[Prestress, StressedBeams | None]:
+def _prestress(
+    spec: Spec, structure: Structure, stated: Floats, store: Store
+) -> tuple[Prestress, StressedBeams | None]:
     """Stated forces are a guess, which calls for linear adjustment unless the spec names a method."""
     guess = None if np.isnan(stated).all() else stated
     named = spec.prestress.choices.get("method", "double_svd" if guess is None else "linear_adjustment")
@@ -256,11 +259,11 @@ def _prestress(spec: Spec, structure: Structure, stated: Floats) -> tuple[Prestr
     structure = with_runs_as_orbits(structure)
     try:
         try:
-            return find_prestress(structure, spec.prestress.targets, method, guess), None
+            return store.keeping(find_prestress)(structure, spec.prestress.targets, method, guess), None
         except NoPrestress:
             if not structure.beams:
                 raise
-        return find_bending_prestress(structure, spec.prestress.targets, method, guess)
+        return store.keeping(find_bending_prestress)(structure, spec.prestress.targets, method, guess)
     except (NoPrestress, TooLarge) as failure:
         raise NoSolution(explain_prestress(spec, failure)) from None
 

@@ -42,6 +42,7 @@ from tensodsl.solvers.errors import SolverError, TooLarge
 from tensodsl.solvers.statics import Statics
 from tensodsl.solvers.statics.phases import Origin
 from tensodsl.solvers.system.model import SystemState
+from tensodsl.store.results import NO_STORE, Store
 
 # Up to these numbers of members, the report has these facts without the spec asking for them.
 _COUNTED_UNASKED = 600
@@ -60,9 +61,9 @@ class StateKey(NamedTuple):
 
 
 class Solution:
-    def __init__(self, spec: Spec, reference: Reference) -> None:
+    def __init__(self, spec: Spec, reference: Reference, store: Store = NO_STORE) -> None:
         refuse_yielded_reference(spec, reference.state)
-        self._spec, self.reference = spec, reference
+        self._spec, self.reference, self.store = spec, reference, store
         self.structure = reference.state.structure
         self.states: dict[str, Combination] = {}
         self.unstable_at: dict[str, tuple[float, Stability]] = {}  # the time, for a time history
@@ -72,9 +73,9 @@ class Solution:
         self._equilibria: dict[StateKey, Equilibrium] = {}
         self.stage_ends: dict[LoadCase, SystemState] = {}
         self._absent: dict[Terms, dict[str, Bools]] = {}
-        self.spectra = Spectra(spec, reference, self, lambda: self.prestressed, self.origin)
-        self.earthquakes = Earthquakes(spec, self, self._static_part)
-        self._workshop = Workshop(spec, reference)
+        self.spectra = Spectra(spec, reference, self, lambda: self.prestressed, self.origin, store)
+        self.earthquakes = Earthquakes(spec, self, self._static_part, store)
+        self._workshop = Workshop(spec, reference, store)
         self._is_pin_jointed = not (self.structure.beams or self.structure.membranes)
         self._is_framework = self._is_pin_jointed and not self.structure.runs
         self._counts: Counts | None = None
@@ -116,13 +117,14 @@ class Solution:
         statics, linear = self._statics_for(problem)
         if linear:
             return statics.linear(loading)
+        nonlinear = self.store.keeping(statics.nonlinear)
         if not (stage := problem.total.stage):
-            return statics.nonlinear(loading, progress, settle=problem.settles)
+            return nonlinear(loading, progress=progress, settle=problem.settles)
         start = self._stage_end(stage)
         if problem.total.terms == self._spec.stages.standing(stage).terms:
             assert start.equilibrium
             return start.equilibrium
-        return statics.nonlinear(loading, progress, start, problem.settles)
+        return nonlinear(loading, progress=progress, start=start, settle=problem.settles)
 
     def origin(self, state: Combination | None) -> Origin:
         """What the nonlinear analyses of a state go on from."""
@@ -137,7 +139,7 @@ class Solution:
                 break
             if stage not in self.stage_ends:
                 try:
-                    self.stage_ends[stage] = statics.staged(end, spec.steps(stage, self))
+                    self.stage_ends[stage] = self.store.keeping(statics.staged)(end, spec.steps(stage, self))
                 except SolverError as failure:
                     raise NoSolution(explain_analysis(spec, state, failure)) from None
             end = self.stage_ends[stage]
@@ -160,7 +162,7 @@ class Solution:
     def _static_part(self, state: Combination) -> tuple[SystemState, Equilibrium]:
         loading, problem = self._spec.loading(state, self), self._problem(state)
         start = self._stage_end(problem.total.stage) if problem.total.stage else None
-        about = self._sagging_statics.reached(loading, None, start, problem.settles)
+        about = self.store.keeping(self._sagging_statics.reached)(loading, None, start, problem.settles)
         assert about.equilibrium
         return about, self._statics.linear(loading) if problem.method == "linear" else about.equilibrium
 
@@ -275,7 +277,7 @@ class Solution:
         if self.reference.is_settled or not self.has_stiffness:
             return None
         try:
-            return self._sagging_statics.nonlinear(self.reference.state.load, None)
+            return self.store.keeping(self._sagging_statics.nonlinear)(self.reference.state.load)
         except SolverError:
             return None
 
@@ -294,7 +296,7 @@ class Solution:
 
     @cached_property
     def reference_stability(self) -> Stability:
-        return self._statics.reference_stability()
+        return self.store.keeping(self._statics.reference_stability)()
 
     def _require_framework(self) -> None:
         if not self._is_framework:
@@ -308,7 +310,7 @@ class Solution:
         self._require_framework()
         if self._counts is None:
             try:
-                self._counts = prestress.count_states(self.structure)
+                self._counts = self.store.keeping(prestress.count_states)(self.structure)
             except TooLarge as failure:
                 raise _too_large(failure) from None
         return self._counts
@@ -328,21 +330,21 @@ class Solution:
                 hint = "under a load, ask for `stable`"
                 raise ValueProblem(f"`{kind}` describes the reference state", hint)
             loaded = self.solve(state)
-            stability = loaded.stability or self._statics.linear_stability(
+            stability = loaded.stability or self.store.keeping(self._statics.linear_stability)(
                 loaded, self._spec.loading(state, self)
             )
             return stability.stable and not loaded.has_snapped
         if kind != "stable" or not self.has_stiffness:
             self._require_framework()
         if kind == "super_stable":
-            return prestress.is_super_stable(self.structure, self.reference.state.force)
+            return self.store.keeping(prestress.is_super_stable)(self.structure, self.reference.state.force)
         if kind == "stable" and self.has_stiffness:
             # The tangent passes over a node that only slack cables reach, and as drawn that may be a mechanism.
             if not self.reference_stability.stable:
                 return False
             if not self._is_pin_jointed or not self._at_rest.slack.any():
                 return True
-        return prestress.is_prestress_stable(self.structure, self.reference.state.force)
+        return self.store.keeping(prestress.is_prestress_stable)(self.structure, self.reference.state.force)
 
     def counts_if_cheap(self) -> Counts | None:
         if 0 < len(self.reference.length) <= _COUNTED_UNASKED:

@@ -24,6 +24,7 @@ from tensodsl.pipeline.schedules.cables import fitting_findings
 from tensodsl.pipeline.solution import Solution
 from tensodsl.pipeline.tuning import tuned_reference
 from tensodsl.pipeline.yielding import yield_warnings
+from tensodsl.store.results import NO_STORE, Store
 
 Progress = Callable[[str, float], None]  # what is being done, and the share of the work that is done
 
@@ -89,12 +90,13 @@ class Outcome:
 def solve(
     spec: Spec,
     progress: Progress = lambda doing, done: None,
-    kind: Callable[[Spec, Reference], Solution] = Solution,
+    kind: Callable[[Spec, Reference, Store], Solution] = Solution,
+    store: Store = NO_STORE,
 ) -> Outcome:
     """Runs every analysis and checks every goal. Raises NoSolution."""
     try:
         progress("finding the reference state", 0)
-        solution = kind(spec, tuned_reference(spec))
+        solution = kind(spec, tuned_reference(spec, store), store)
         spec.histories.motion = lambda state: motion(spec, solution, state, progress)
         _solve_states(spec, solution, progress)
         solution.release()

@@ -5,7 +5,7 @@ back-substitution for each unknown, with the results read as a goal reads them.
 """
 
 from dataclasses import replace
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 
@@ -18,8 +18,12 @@ from tensodsl.language.values import dimensions as d
 from tensodsl.language.values.options import measure
 from tensodsl.pipeline.estimates import Anchored, FirstOrder
 from tensodsl.pipeline.reference import Reference, Tuning, find_reference, lengthened
+from tensodsl.pipeline.searches import kept_search
+from tensodsl.pipeline.solution import Solution
 from tensodsl.pipeline.yielding import refuse_tuned_yielding
 from tensodsl.solvers.numerics.least_change import Fit, least_change
+from tensodsl.store.results import Store
+from tensodsl.syntax.statements import Goal, Show, Title
 
 # All these are shares of a member's length.
 _PROBE = 1e-7  # the change that gives a slope
@@ -33,23 +37,23 @@ _WEAKEST = 1e-3  # of the effect that a change has on the member itself: no weak
 _TOLD = 4  # equations and members in a message
 
 
-def tuned_reference(spec: Spec) -> Reference:
+def tuned_reference(spec: Spec, store: Store) -> Reference:
     """The reference state, with the rest lengths of `tune` if the spec has one."""
-    reference, plan = find_reference(spec), spec.tuning
+    reference, plan = find_reference(spec, store), spec.tuning
     if not plan.spans:
         return reference
     _refuse_bent(spec, reference)
     refuse_tuned_yielding(spec, plan.spans[0])
+    lengths = _Lengths(spec, reference)
     try:
-        fit = _search(_Lengths(spec, reference))
+        unknowns, spare, iterations = kept_search(
+            spec, store, partial(_root, lengths), "tune", reference.state, unread=(Title, Goal, Show)
+        )
+        tuned = lengths.reference(unknowns)
+        equations = spec.tuning_equations(Solution(spec, tuned, store))
     finally:
         spec.forget_results()
-    if not fit.is_root:
-        raise NoSolution(_explain(spec, fit))
-    trial = fit.trial
-    return replace(
-        trial.solution.reference, tuning=Tuning(trial.change, trial.equations, fit.spare, fit.iterations)
-    )
+    return replace(tuned, tuning=Tuning(lengths.change(unknowns), equations, spare, iterations))
 
 
 class _Lengths:
@@ -162,6 +166,13 @@ class _Trial:
 
 def _misses(equations: list[Equation]) -> Floats:
     return np.concatenate([one.misses for one in equations])
+
+
+def _root(lengths: _Lengths) -> tuple[Floats, int, int]:
+    """The unknowns, how many of them are spare, and the iterations."""
+    if not (fit := _search(lengths)).is_root:
+        raise NoSolution(_explain(lengths.spec, fit))
+    return fit.trial.unknowns, fit.spare, fit.iterations
 
 
 def _search(lengths: _Lengths) -> Fit[_Trial]:

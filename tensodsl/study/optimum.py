@@ -4,24 +4,28 @@ import math
 from collections import Counter
 from contextlib import suppress
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 
 from tensodsl.diagnostics import Error, error, plural
-from tensodsl.ir.designs import Design
+from tensodsl.ir.designs import Design, Improvement, SearchEnd
 from tensodsl.language.plans.design_plan import SearchMethod
 from tensodsl.language.plans.variables import Variable
 from tensodsl.language.spec import Spec
 from tensodsl.language.values.arrays import Overrides
 from tensodsl.language.values.options import unit_size
 from tensodsl.language.values.values import Quantity
+from tensodsl.pipeline.searches import kept_search
 from tensodsl.pipeline.steps import Outcome, Progress, solve
 from tensodsl.solvers.optimization.exhaustive import count_designs
+from tensodsl.store.results import NO_STORE, Store
 from tensodsl.study.candidates import Candidates
 from tensodsl.study.checkpoint import Checkpoint
 from tensodsl.study.fixed_ranges import far_from_start, refuse_moving_ranges
 from tensodsl.study.methods import method_for, search
 from tensodsl.study.parallel import evaluator
-from tensodsl.study.score_cache import Entry, Improvement, ScoreCache
+from tensodsl.study.score_cache import Entry, ScoreCache
+from tensodsl.syntax.statements import Title
 
 _BATCH = 256
 _DIGITS = 5, 6, 7, 8, 10, 12
@@ -54,32 +58,38 @@ def optimize(
     jobs: int = 1,
     scheduler: str | None = None,
     checkpoint_path: Path | None = None,
+    store: Store = NO_STORE,
 ) -> Optimum:
     """Ctrl-C ends the search with the best so far. Raises the start's error if no design can be solved."""
     method, start = method_for(candidates), tuple(candidates.space.start.tolist())
     refuse_moving_ranges(candidates, far_from_start(candidates))
     checkpoint = Checkpoint(checkpoint_path, candidates) if checkpoint_path else None
-    run, saved = _Run(candidates, method, progress, checkpoint), checkpoint.read() if checkpoint else {}
-    with evaluator(candidates, jobs, scheduler) as evaluate:
-        batch = 1 if jobs == 1 and scheduler is None else _BATCH
-        score_cache = ScoreCache(evaluate, run.watch, saved, batch)
-        design, interrupted = run.search(score_cache)
-        refuse_moving_ranges(candidates, design)
-        outcome = _winner(candidates, design, score_cache, progress)
+    run = _Run(candidates, method, progress, checkpoint)
+    end = kept_search(
+        candidates.written,
+        NO_STORE
+        if checkpoint or scheduler
+        else store,  # the file must be written, and a cluster has its own code
+        partial(run.to_end, start, jobs, scheduler),
+        "optimize",
+        unread=(Title,),
+        keeps=lambda end: math.isfinite(end.score.violation) and not end.interrupted,
+    )
+    refuse_moving_ranges(candidates, end.design)
+    outcome = _winner(candidates, end, progress, store)
     if checkpoint:
         outcome.diagnostics.extend(checkpoint.warnings)
-    scores = score_cache.scores
     return Optimum(
         candidates=candidates,
         method=method,
-        start=Entry(start, scores[start]),
-        design=design,
+        start=Entry(start, end.start),
+        design=end.design,
         outcome=outcome,
-        history=score_cache.history,
-        solved=len(scores),
-        replayed=score_cache.replayed,
-        failures=Counter(one.failure for one in scores.values() if math.isinf(one.violation)),
-        interrupted=interrupted,
+        history=end.history,
+        solved=end.solved,
+        replayed=end.replayed,
+        failures=Counter(end.failures),
+        interrupted=end.interrupted,
     )
 
 
@@ -89,11 +99,12 @@ def solved(
     progress: Progress = lambda doing, done: None,
     jobs: int = 1,
     scheduler: str | None = None,
+    store: Store = NO_STORE,
 ) -> tuple[Outcome, Optimum | None]:
     """At its optimum, if it has variables. For a caller that can use only a finished result."""
     if not spec.design.variables:
-        return solve(spec, progress), None
-    optimum = optimize(Candidates(spec.source, params), progress, jobs, scheduler)
+        return solve(spec, progress, store=store), None
+    optimum = optimize(Candidates(spec.source, params), progress, jobs, scheduler, store=store)
     if optimum.interrupted:  # the best so far must not pass for the optimum
         raise KeyboardInterrupt
     return optimum.outcome, optimum
@@ -110,6 +121,24 @@ class _Run:
         self._spec, plan = candidates.written, candidates.written.design
         self._total = count_designs(candidates.space) if method == "exhaustive" else math.nan
         self._may_stop = plan.objective is None and all(one.members is None for one in plan.variables)
+
+    def to_end(self, start: Design, jobs: int, scheduler: str | None) -> SearchEnd:
+        saved = self._checkpoint.read() if self._checkpoint else {}
+        with evaluator(self._candidates, jobs, scheduler) as evaluate:
+            batch = 1 if jobs == 1 and scheduler is None else _BATCH
+            score_cache = ScoreCache(evaluate, self.watch, saved, batch)
+            design, interrupted = self.search(score_cache)
+        scores = score_cache.scores
+        return SearchEnd(
+            design=design,
+            score=scores[design],
+            start=scores[start],
+            history=score_cache.history,
+            solved=len(scores),
+            replayed=score_cache.replayed,
+            failures=[one.failure for one in scores.values() if math.isinf(one.violation)],
+            interrupted=interrupted,
+        )
 
     def search(self, score_cache: ScoreCache) -> tuple[Design, bool]:
         """The winner, and whether the search was interrupted."""
@@ -162,12 +191,12 @@ def _in_digits(variable: Variable, number: float, digits: int) -> float:
     return min(max(float(f"{number / size:.{digits}g}") * size, variable.low), variable.high)
 
 
-def _winner(candidates: Candidates, design: Design, score_cache: ScoreCache, progress: Progress) -> Outcome:
+def _winner(candidates: Candidates, end: SearchEnd, progress: Progress, store: Store) -> Outcome:
     try:
-        return solve(candidates.build(design), progress)
+        return solve(candidates.build(end.design), progress, store=store)
     except Error as failure:
-        if math.isfinite(score_cache.scores[design].violation):
+        if math.isfinite(end.score.violation):
             raise
-        message = f"no design has a solution, of {len(score_cache.scores):,} tried"
+        message = f"no design has a solution, of {end.solved:,} tried"
         summary = error(candidates.variables[0].span, message, "the error above is that of the start")
         raise type(failure)(*failure.diagnostics, summary) from None

@@ -4,18 +4,12 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
-from tensodsl.ir.designs import Design, Evaluate, Score
+from tensodsl.ir.designs import Design, Evaluate, Improvement, Score
 
 
 class Entry(NamedTuple):
     design: Design
     score: Score
-
-
-class Improvement(NamedTuple):
-    solved: int  # designs until then
-    objective: float
-    violation: float
 
 
 class ScoreCache:

@@ -11,10 +11,10 @@ from lark import Lark, Token, UnexpectedInput, logger
 from lark.lark import PostLex
 
 from tensodsl import limits
+from tensodsl.cache import private_cache_file
 from tensodsl.diagnostics import Diagnostic, Source, Span, SpecError, error
 from tensodsl.resources import data_folder
 from tensodsl.syntax.builder import TreeBuilder, current_text
-from tensodsl.syntax.cache import private_cache_file
 from tensodsl.syntax.commas import decimal_commas
 from tensodsl.syntax.expressions import Expr
 from tensodsl.syntax.recovery import Recovery

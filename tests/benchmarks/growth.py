@@ -8,6 +8,7 @@ import contextlib
 import io
 import math
 import multiprocessing
+import os
 import resource
 import sys
 import tempfile
@@ -165,6 +166,7 @@ def _measured(name):
 
 
 def main(names):
+    os.environ["TNS_STORE"] = "0"
     print("| Work | Members | Time, s | Ratio | Memory, MB | Ratio | Bounds |\n|---|---|---|---|---|---|---|")
     missed = False
     for name in names or CASES:

@@ -32,7 +32,7 @@ def measure(arguments, folder, whole, python=sys.executable, fast=False, cpu=Fal
     saved, log = Path(folder, "answer.npz"), Path(folder, "log.txt")
     saved.unlink(missing_ok=True)
     command = [python, *(part.format(folder=folder) for part in arguments)]
-    environment = {**os.environ, "TNS_FAST": str(int(fast))}
+    environment = {**os.environ, "TNS_FAST": str(int(fast)), "TNS_STORE": "0"}
     with log.open("w") as output:
         start = time.perf_counter()
         process = subprocess.Popen(command, cwd=ROOT, env=environment, stdout=output, stderr=output)

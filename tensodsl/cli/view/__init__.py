@@ -28,7 +28,7 @@ def execute(options: argparse.Namespace) -> int:
     except OSError as failure:
         hint = "\n  leave out --port, and a free one is taken" if options.port else ""
         raise OutputError(f"cannot serve the view: {reason(failure)}{hint}") from None
-    with server, closing(Follower(options.spec, dict(options.set), board)) as follower:
+    with server, closing(Follower(options.spec, dict(options.set), board, options.store)) as follower:
         threading.Thread(target=server.serve_forever, daemon=True).start()
         try:
             print(f"{printable(name)} is at {server.address} until Ctrl-C", flush=True)

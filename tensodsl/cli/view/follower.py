@@ -40,8 +40,8 @@ class _Worker:
 
 
 class Follower:
-    def __init__(self, path: Path, overrides: dict[str, str], board: Board) -> None:
-        self._path, self._overrides, self._board = path, overrides, board
+    def __init__(self, path: Path, overrides: dict[str, str], board: Board, uses_store: bool = False) -> None:
+        self._path, self._overrides, self._board, self._uses_store = path, overrides, board, uses_store
         self._drawer, self._solver = _Worker(), _Worker()
         self._saved: View | None = None  # the spec with no value from the page
         self._written: dict[str, str] = {}
@@ -70,7 +70,7 @@ class Follower:
         drawing = self._saved = self._saved or self._read()
         # The page may set any expression, so with its values only the files of the saved spec can be read.
         files = Bundle(dict(self._files.files), sealed=bool(self._settings))
-        job = Job(self._path, {**self._overrides, **self._settings}, files)
+        job = Job(self._path, {**self._overrides, **self._settings}, files, self._uses_store)
         if self._settings:
             drawing = self._result(self._drawer.start(drawn, job))
         if drawing.has_failed:

@@ -9,19 +9,19 @@ from tensodsl.diagnostics import Diagnostic, Error, NoSolution, refusal
 from tensodsl.language.draft import Draft
 from tensodsl.language.spec import Spec
 from tensodsl.language.values.values import Quantity, Truth, Value
-from tensodsl.pipeline.steps import solve
 from tensodsl.report.html.live.pages import drawing_frame, report_frame
 from tensodsl.report.model import Style
 from tensodsl.report.sections.design import design_report
 from tensodsl.sources import Bundle, NotBundled, bundled, read_source
-from tensodsl.study.candidates import Candidates
-from tensodsl.study.optimum import optimize
+from tensodsl.store.results import users_store
+from tensodsl.study import optimum as study
 
 
 class Job(NamedTuple):
     path: Path
     overrides: dict[str, str]
     files: Bundle
+    uses_store: bool = False
 
 
 class View(NamedTuple):
@@ -60,8 +60,7 @@ def _view(job: Job, solves: bool) -> View:
 
 
 def _report(job: Job, spec: Spec) -> View:
-    optimum = optimize(Candidates(spec.source, job.overrides)) if spec.design.variables else None
-    outcome = optimum.outcome if optimum else solve(spec)
+    outcome, optimum = study.solved(spec, job.overrides, store=users_store(job.uses_store))
     report = design_report(outcome, Style(False), optimum)
     frame = report_frame(report, outcome)
     return _of(job, outcome.spec, frame, report.word.text, report.word.tone, report.verdict)

@@ -132,7 +132,7 @@ def _snaps_sooner(solution: Solution, request: BucklingRequest, linear: Buckling
         return
     problem = solution.spectra.buckling_problem(request)
     problem = replace(problem, method="nonlinear", largest_factor=_WELL_BELOW * linear.factor)
-    if factor := find_buckling(solution.reference.hung, problem).factor:
+    if factor := solution.store.keeping(find_buckling)(solution.reference.hung, problem).factor:
         yield warning(
             request.span,
             f"the linear buckling factor of {figure(linear.factor)} is too high: the shape changes under "

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -23,11 +23,11 @@ from tensodsl.solvers.statics.stages import after_steps
 from tensodsl.solvers.system.model import Model, SystemState
 
 
+@dataclass(frozen=True, eq=False)
 class Statics:
     """Solves load states of one structure. They share the set-up, and an earlier one changes only rounding."""
 
-    def __init__(self, reference: ReferenceState) -> None:
-        self._reference = reference
+    _reference: ReferenceState
 
     @cached_property
     def _model(self) -> Model:

@@ -6,7 +6,7 @@ import sys
 
 import pytest
 
-from tensodsl.syntax.cache import private_cache_file
+from tensodsl.cache import private_cache_file
 from tensodsl.syntax.parser import lark_parser
 
 pytestmark = pytest.mark.skipif(sys.platform == "win32", reason="sets POSIX permissions")

@@ -1,4 +1,4 @@
-"""Where Lark keeps its parser tables. They are a pickle, so whoever can write that file can run code as the user."""
+"""Where the parser's tables and the results are kept. Whoever could write there could run code, or forge a result."""
 
 import os
 import stat
@@ -8,18 +8,30 @@ from pathlib import Path
 _OTHERS_WRITE = stat.S_IWGRP | stat.S_IWOTH
 
 
-def private_cache_file(name: str) -> Path | None:
-    """A file that only the user can change, with no symbolic link in its path. None if there can be none."""
+def private_cache_folder(name: str = "") -> Path | None:
+    """A folder that only the user can change, with no symbolic link in its path. None if there can be none."""
     try:
-        folder = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache") / "tensodsl"
-        folder.mkdir(mode=0o700, parents=True, exist_ok=True)
-        file = folder.resolve() / name
-        if not _is_private(file.parent) or not all(map(_protects_entries, file.parent.parents)):
+        root = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache") / "tensodsl"
+        root.mkdir(mode=0o700, parents=True, exist_ok=True)
+        root = root.resolve()
+        if not _is_private(root) or not all(map(_protects_entries, root.parents)):
             return None
+        (root / name).mkdir(mode=0o700, exist_ok=True)
+        return root / name if _is_private(root / name) else None
+    except (OSError, RuntimeError):
+        return None
+
+
+def private_cache_file(name: str) -> Path | None:
+    """Likewise a file."""
+    if not (folder := private_cache_folder()):
+        return None
+    file = folder / name
+    try:
         if not os.path.lexists(file) or not _is_private(file):
             file.unlink(missing_ok=True)
             file.touch(mode=0o600)  # Lark would leave the mode to the umask
-    except (OSError, RuntimeError):
+    except OSError:
         return None
     return file if file.is_file() else None
 
