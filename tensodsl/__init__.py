@@ -1,6 +1,5 @@
 """A text language for lightweight structures. Only the names in `__all__` are public."""
 
-import time
 from typing import TYPE_CHECKING, Any
 
 from tensodsl.diagnostics import Diagnostic, Error, NoSolution, SpecError
@@ -9,7 +8,6 @@ if TYPE_CHECKING:
     from tensodsl.api import Goal, Matrices, Result, State, check, run
 
 __version__ = "0.1.0"
-_LOADED_AT = time.time()  # the store of results distrusts any file of the program that is newer
 __all__ = [
     "Diagnostic",
     "Error",

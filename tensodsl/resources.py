@@ -1,11 +1,13 @@
-"""Finds the grammar and the standard library."""
+"""Finds the package, the grammar and the standard library."""
 
+import time
 from pathlib import Path
 
-_PACKAGE = Path(__file__).resolve().parent
+PACKAGE = Path(__file__).resolve().parent
+LOADED_AT = time.time()  # a file that is newer may not hold the code that this process runs
 
 
 def data_folder(name: str) -> Path:
     """Inside the package when it came from a wheel, and beside it in a checkout."""
-    packaged = _PACKAGE / "data" / name
-    return packaged if packaged.is_dir() else _PACKAGE.parent / name
+    packaged = PACKAGE / "data" / name
+    return packaged if packaged.is_dir() else PACKAGE.parent / name

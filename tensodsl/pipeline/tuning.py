@@ -22,7 +22,7 @@ from tensodsl.pipeline.searches import kept_search
 from tensodsl.pipeline.solution import Solution
 from tensodsl.pipeline.yielding import refuse_tuned_yielding
 from tensodsl.solvers.numerics.least_change import Fit, least_change
-from tensodsl.store.results import Store
+from tensodsl.store.results import NO_STORE, Store
 from tensodsl.syntax.statements import Goal, Show, Title
 
 # All these are shares of a member's length.
@@ -37,7 +37,7 @@ _WEAKEST = 1e-3  # of the effect that a change has on the member itself: no weak
 _TOLD = 4  # equations and members in a message
 
 
-def tuned_reference(spec: Spec, store: Store) -> Reference:
+def tuned_reference(spec: Spec, store: Store = NO_STORE) -> Reference:
     """The reference state, with the rest lengths of `tune` if the spec has one."""
     reference, plan = find_reference(spec, store), spec.tuning
     if not plan.spans:

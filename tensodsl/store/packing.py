@@ -39,13 +39,14 @@ class Key:
         if isinstance(value, Asked):
             self.records.append(value)
             return ["asked"]
-        if type(value) is Model or _field_names(type(value)) is not None:
+        kind: Any = type(value)
+        if kind is Model or _field_names(kind) is not None:
             self.records.append(value)
         return _branch(value, self._tree, self._array)
 
     def _array(self, array: Any) -> str:
         if id(array) not in self._arrays:
-            self._arrays[id(array)] = array, hashlib.sha256(np.ascontiguousarray(array)).hexdigest()
+            self._arrays[id(array)] = array, hashlib.sha256(np.ascontiguousarray(array).data).hexdigest()
         return self._arrays[id(array)][1]
 
 
@@ -90,7 +91,7 @@ def unpacked(whole: bytes | memoryview, given: Sequence[object] = ()) -> Any:
 
 def _branch(value: Any, tree: Callable[[Any], Any], leaf: Callable[[Any], Any]) -> Any:
     """One level of the walk. Types must match exactly, as a subclass may hold more."""
-    kind = type(value)
+    kind: Any = type(value)
     if kind in _PLAIN:
         return value
     if kind is np.ndarray or isinstance(value, np.generic):
@@ -126,7 +127,8 @@ def _plain(dtype: np.dtype[Any]) -> np.dtype[Any]:
 
 def _own(value: object) -> dict[str, Any]:
     """Its attributes, but for those that follow from the others."""
-    derived = _derived_names(type(value))
+    kind: Any = type(value)
+    derived = _derived_names(kind)
     return {name: one for name, one in getattr(value, "__dict__", {}).items() if name not in derived}
 
 

@@ -6,13 +6,11 @@ import platform
 import sys
 from functools import cache
 from importlib.util import find_spec
-from pathlib import Path
 
 import numpy as np
 import scipy
 
-import tensodsl
-from tensodsl.resources import data_folder
+from tensodsl.resources import LOADED_AT, PACKAGE, data_folder
 
 SWITCH = "TNS_STORE"
 _SWITCHES = "TNS_", "NPY_", "OPENBLAS_CORETYPE"
@@ -47,7 +45,7 @@ def is_as_loaded() -> bool:
 def _is_as_loaded(module_count: int) -> bool:
     """Only an import changes the code that runs, so the files are looked at once after each."""
     try:
-        return all(os.stat(path).st_mtime < tensodsl._LOADED_AT for path in (*_sources(), *_libraries()))
+        return all(os.stat(path).st_mtime < LOADED_AT for path in (*_sources(), *_libraries()))
     except OSError:
         return False
 
@@ -68,15 +66,14 @@ def _code_digest() -> str:
 
 @cache
 def _sources() -> list[str]:
-    package = Path(tensodsl.__file__).parent
-    roots = {".py": package, ".lark": data_folder("grammar"), ".tns": data_folder("stdlib")}
+    roots = {".py": PACKAGE, ".lark": data_folder("grammar"), ".tns": data_folder("stdlib")}
     found = []
     for suffix, root in roots.items():
         for folder, within, names in os.walk(root):
             within[:] = sorted(name for name in within if name != "__pycache__")
             found += [os.path.join(folder, name) for name in sorted(names) if name.endswith(suffix)]
     if not any(path.endswith(".py") for path in found):
-        raise FileNotFoundError(package)  # it runs from an archive, or from bytecode alone
+        raise FileNotFoundError(PACKAGE)  # it runs from an archive, or from bytecode alone
     return found
 
 

@@ -111,7 +111,7 @@ def buckling_findings(spec: Spec, solution: Solution) -> Iterator[Diagnostic]:
         problem = solution.spectra.buckling_problem(request)
         with suppress(SolverError):
             load = combined([(problem.held, 1), (problem.scaled, factor)])
-            critical = Statics(solution.reference.state).linear(load)
+            critical = solution.store.keeping(Statics(solution.reference.state).linear)(load)
             if request.method == "linear" and _changes_shape(solution, critical):
                 yield from _snaps_sooner(solution, request, found)
             if may_yield:
