@@ -1,4 +1,4 @@
-"""An array that grows at its end in constant time for each row."""
+"""Arrays that grow together at their ends, in constant time for each row."""
 
 from typing import Any
 
@@ -9,21 +9,50 @@ from tensodsl.geometry.polygons import Array
 
 
 class Column:
-    def __init__(self, dtype: type[Any], *row_shape: int) -> None:
-        self._room = np.empty((16, *row_shape), dtype)
-        self.values: Array = self._room[:0]
+    def __init__(self, table: "GrowingTable", room: Array, blank: float) -> None:
+        self._table, self._room, self._blank = table, room, blank
+
+    @property
+    def values(self) -> Array:
+        return self._room[: self._table.count]
 
     def __len__(self) -> int:
-        return len(self.values)
+        return self._table.count
+
+    def __setitem__(self, rows: Array | slice | int, values: ArrayLike) -> None:
+        self._room[rows] = values
+
+    def _rebuild(self, rows: Array | slice, capacity: int) -> None:
+        kept = self._room[rows]
+        self._room = np.full((capacity, *kept.shape[1:]), self._blank, kept.dtype)
+        self._room[: len(kept)] = kept
+
+
+class GrowingTable:
+    """Spare rows are blank already, so a new row costs nothing in the columns that it leaves so."""
+
+    def __init__(self) -> None:
+        self.count = self._capacity = 0
+        self._columns: list[Column] = []
+
+    def column(self, dtype: type[Any], *row_shape: int, blank: float = 0) -> Column:
+        self._columns.append(Column(self, np.full((self._capacity, *row_shape), blank, dtype), blank))
+        return self._columns[-1]
+
+    def add(self, count: int) -> slice:
+        """Gives the new rows."""
+        start, end = self.count, self.count + count
+        if end > self._capacity:
+            self._rebuild(slice(start), max(end, 2 * start, 32))
+        self.count = end
+        return slice(start, end)
 
     def keep(self, rows: Array) -> None:
         """Only these rows, in this order. One may come more than once."""
-        self._room = self.values = self.values[rows]
+        self._rebuild(rows, len(rows))
+        self.count = len(rows)
 
-    def extend(self, rows: ArrayLike, count: int) -> None:
-        start, end = len(self.values), len(self.values) + count
-        if end > len(self._room):
-            self._room = np.empty((max(end, 2 * start), *self._room.shape[1:]), self._room.dtype)
-            self._room[:start] = self.values
-        self._room[start:end] = rows
-        self.values = self._room[:end]
+    def _rebuild(self, rows: Array | slice, capacity: int) -> None:
+        for column in self._columns:
+            column._rebuild(rows, capacity)
+        self._capacity = capacity

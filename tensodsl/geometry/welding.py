@@ -8,12 +8,13 @@ import math
 
 import numpy as np
 
-from tensodsl.geometry.column import Column
+from tensodsl.geometry.column import GrowingTable
 from tensodsl.geometry.numbering import first_appearances
 from tensodsl.geometry.polygons import Array
 
 _SKEW = np.array([1.0, math.pi / 2, math.sqrt(math.e) / 2])
 _SKEW /= np.linalg.norm(_SKEW)
+_SKEW_X, _SKEW_Y, _SKEW_Z = _SKEW.tolist()
 _FEW = 16  # up to this many points are quicker one by one
 
 
@@ -49,15 +50,24 @@ def weld(points: Array, tolerance: float) -> tuple[Array, Array]:
     return first_appearances(leader)
 
 
+def _key(point: list[float]) -> float:
+    x, y, z = point
+    return x * _SKEW_X + y * _SKEW_Y + z * _SKEW_Z
+
+
 class PointIndex:
     """Distinct points, numbered as they are added."""
 
     def __init__(self, tolerance: float) -> None:
         self.tolerance = tolerance
-        self._points = Column(float, 3)
+        self._table = GrowingTable()
+        self._points = self._table.column(float, 3)
         self._order: Array = np.zeros(0, np.intp)
         self._keys: Array = np.zeros(0)
         self._recent: dict[int, list[int]] = {}  # not yet sorted in, by cell along the skew direction
+
+    def __len__(self) -> int:
+        return self._table.count
 
     @property
     def points(self) -> Array:
@@ -66,41 +76,44 @@ class PointIndex:
     def find(self, points: Array) -> Array:
         """The number of each point, or −1."""
         if len(points) <= _FEW:
-            return np.array([self._find_one(point) for point in points], np.intp)
+            return np.array([self._find_one(point, _key(point)) for point in points.tolist()], np.intp)
         self._sort_in()
         return _first_match(points, self.points, self._order, self._keys, self.tolerance)
 
     def add(self, points: Array) -> Array:
         if len(points) <= _FEW:
-            return np.array([self._add_one(point) for point in points], np.intp)
+            return np.array([self._add_one(point) for point in points.tolist()], np.intp)
         numbers = self.find(points)
         new = numbers < 0
         first, among_new = weld(points[new], self.tolerance)
-        numbers[new] = len(self._points) + among_new
-        self._points.extend(points[new][first], len(first))
+        numbers[new] = len(self) + among_new
+        self._points[self._table.add(len(first))] = points[new][first]
         self._sort_in()
         return numbers
 
-    def _find_one(self, point: Array) -> int:
-        key = float(point @ _SKEW)
-        cell = math.floor(key / self.tolerance)
-        candidates = [number for near in (cell - 1, cell, cell + 1) for number in self._recent.get(near, ())]
+    def _find_one(self, point: list[float], key: float) -> int:
+        cell, recent = math.floor(key / self.tolerance), self._recent
+        candidates = [*recent.get(cell - 1, ()), *recent.get(cell, ()), *recent.get(cell + 1, ())]
         if len(self._keys):
             low, high = self._keys.searchsorted((key - self.tolerance, key + self.tolerance))
             candidates += self._order[low : high + 1].tolist()
-        return next((n for n in candidates if math.dist(self.points[n], point) <= self.tolerance), -1)
+        for number in candidates:
+            if math.dist(self.points[number], point) <= self.tolerance:
+                return number
+        return -1
 
-    def _add_one(self, point: Array) -> int:
-        number = self._find_one(point)
+    def _add_one(self, point: list[float]) -> int:
+        key = _key(point)
+        number = self._find_one(point, key)
         if number < 0:
-            number = len(self._points)
-            self._points.extend(point, 1)
-            self._recent.setdefault(math.floor(float(point @ _SKEW) / self.tolerance), []).append(number)
+            number = self._table.add(1).start
+            self._points[number] = point
+            self._recent.setdefault(math.floor(key / self.tolerance), []).append(number)
         return number
 
     def _sort_in(self) -> None:
         start = len(self._order)
-        if start < len(self._points):
+        if start < len(self):
             keys = self.points[start:] @ _SKEW
             order = np.argsort(keys)
             places = np.searchsorted(self._keys, keys[order])

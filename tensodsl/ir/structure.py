@@ -17,9 +17,12 @@ class Kind(IntEnum):
     BEAM = 3
 
 
+_SIGNS = np.array([1.0, -1.0, 0.0, 0.0])  # for each kind
+
+
 def signs_of(kind: Ints) -> Floats:
     """Of the force that members can carry: 1 for a cable, −1 for a strut and 0 for any other."""
-    return (kind == Kind.CABLE).astype(float) - (kind == Kind.STRUT)
+    return _SIGNS[kind]
 
 
 @dataclass(frozen=True)

@@ -48,6 +48,9 @@ _TOP_LEVEL = (s.Version, s.Title, s.Options, s.Use)
 _LOADS = (s.Load, s.SelfWeight, s.Pond, s.Remove, s.GroundAcceleration, s.ResponseSpectrum)
 _STAGING = (s.Apply, s.Add, s.Jack, s.Release)
 _ANYWHERE = (s.Binding, s.Definition, s.Loop, s.Branch, s.Symmetry, s.Place)
+_IN_LOAD = (*_LOADS, *_ANYWHERE)
+_IN_STAGE = (*_IN_LOAD, *_STAGING, s.Support)
+_RESTRICTED = {*_TOP_LEVEL, *_LOADS, *_STAGING, s.Binding}  # even outside loads and stages
 
 
 class Interpreter:
@@ -85,7 +88,7 @@ class Interpreter:
             if evaluator.depth > limits.NESTING:
                 raise evaluator.too_deep()
             for statement in statements:
-                if not self.failures.attempt(statement.span, lambda: self._run(statement, scope)):  # noqa: B023
+                if not self.failures.attempt(statement.span, self._run, statement, scope):
                     if stop_at_error:
                         raise AlreadyReported
                     _mark_failed(statement, scope)
@@ -93,28 +96,32 @@ class Interpreter:
             evaluator.depth -= 1
 
     def _run(self, statement: s.Statement, scope: Scope) -> None:
+        if self._collector is not None or type(statement) in _RESTRICTED:
+            self._check_place(statement, scope)
+        if self._collector is not None and not isinstance(statement, _ANYWHERE):
+            self._collector.record(self.evaluator, statement, scope)
+        else:
+            _RULES[type(statement)](self, statement, scope)
+
+    def _check_place(self, statement: s.Statement, scope: Scope) -> None:
         is_param = isinstance(statement, s.Binding) and statement.keyword == "param"
         only_at_top = is_param or isinstance(statement, _TOP_LEVEL)
         if only_at_top and not any(scope is file.own for file in self._open_files):
             raise EvaluationError(
                 f"`{statement.span.text}` cannot stand inside a block", "move it to the top level of the file"
             )
-        if isinstance(self._collector, StageRecorder):
-            if isinstance(statement, (*_LOADS, *_STAGING, s.Support)):
-                return self._collector.record(self.evaluator, statement, scope)
-        elif isinstance(statement, _STAGING):
+        in_stage = isinstance(self._collector, StageRecorder)
+        if isinstance(statement, _STAGING) and not in_stage:
             raise _misplaced(statement, "stage")
-        elif isinstance(statement, _LOADS):
-            if self._collector is None:
+        if self._collector is None:
+            if isinstance(statement, _LOADS):
                 raise _misplaced(statement, "load")
-            return self._collector.record(self.evaluator, statement, scope)
-        if self._collector is not None and not isinstance(statement, _ANYWHERE):
-            block = "stage" if isinstance(self._collector, StageRecorder) else "load"
+        elif not isinstance(statement, _IN_STAGE if in_stage else _IN_LOAD):
+            block = "stage" if in_stage else "load"
             raise EvaluationError(
                 f"`{statement.span.text}` cannot stand inside a {block}",
                 f"move it out of the `{block}` block",
             )
-        _RULES[type(statement)](self, statement, scope)
 
     @property
     def _in_used_file(self) -> bool:

@@ -14,7 +14,7 @@ from tensodsl.language.model.program import Deferred
 from tensodsl.language.model.results import StabilityKind
 from tensodsl.language.spec import Spec, evaluating
 from tensodsl.language.values.combinations import Combination
-from tensodsl.language.values.records import Record, Records
+from tensodsl.language.values.records import Record
 from tensodsl.pipeline.reference import Reference
 from tensodsl.pipeline.solution import Solution, StateKey
 from tensodsl.solvers.statics.reanalysis import SolvedState
@@ -75,7 +75,7 @@ def held_margins(
 
     try:
         for members, section in sections:
-            column.assign(members, Records.spread(section, "section", len(members)))
+            column.assign(members, section)
         with evaluating(), evaluator.using(known=solution):
             for goal in spec.program.goals:
                 if goal.name in goals:

@@ -1,5 +1,6 @@
 """The names that every spec starts with: the `NAMES` of each module here."""
 
+from functools import cache
 from importlib import import_module
 from pkgutil import iter_modules
 
@@ -8,6 +9,7 @@ from tensodsl.language.values.scope import Scope
 from tensodsl.language.values.values import Value
 
 
+@cache
 def builtin_scope() -> Scope:
     names: dict[str, Value] = {}
     for module in iter_modules(__path__):

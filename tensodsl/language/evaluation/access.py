@@ -11,10 +11,10 @@ from tensodsl.language.evaluation.meshes import Mesh, UndeclaredMesh
 from tensodsl.language.evaluation.properties import record_field
 from tensodsl.language.model.columns import Data
 from tensodsl.language.model.model import Model
-from tensodsl.language.values.coercion import as_integer, as_numbers, as_numeric, expect
+from tensodsl.language.values.coercion import as_integer, as_numbers, as_numeric, expect, is_count
 from tensodsl.language.values.dimensions import NUMBER
 from tensodsl.language.values.errors import AlreadyReported, EvaluationError, ValueProblem
-from tensodsl.language.values.families import Indexed, Key, seen_from
+from tensodsl.language.values.families import FrameDependent, Indexed, Key
 from tensodsl.language.values.records import Record, Records, Texts
 from tensodsl.language.values.scope import Ambiguous, Failed
 from tensodsl.language.values.sets import Elements, Selection, gathered
@@ -24,6 +24,8 @@ from tensodsl.language.values.values import Quantity, Range, Value, Vector, item
 
 def resolved(context: Context, name: str, entry: Value) -> Value:
     """The value of a name, from what its scope holds."""
+    if isinstance(entry, FrameDependent):
+        return entry.seen_from(context.frame)
     if isinstance(entry, Computed):
         return entry.read(context)
     if entry is Failed:
@@ -32,7 +34,7 @@ def resolved(context: Context, name: str, entry: Value) -> Value:
         raise EvaluationError(
             f"`{name}` comes from both {entry.files[0]} and {entry.files[1]}", "`use` one of them `as` a name"
         )
-    return seen_from(entry, context.frame)
+    return entry
 
 
 def attribute(context: Context, source: Value, name: str) -> Value:
@@ -62,12 +64,20 @@ def attribute(context: Context, source: Value, name: str) -> Value:
     raise EvaluationError(f"{noun(source)} has no attribute `{name}`", hint)
 
 
-def as_key(indices: list[Value], model: Model) -> Key:
-    return tuple(as_label(index, model) for index in indices)
+def _one_key(indices: list[Value], model: Model) -> Key:
+    """Empty if an index has several values."""
+    key: Key = ()
+    for index in indices:
+        if not is_count(index):
+            return () if any(map(_is_several, indices)) else tuple(as_label(one, model) for one in indices)
+        key += (index.value,)
+    return key
 
 
 def as_label(value: Value, model: Model) -> int | str:
     """An index of a family. An element, or all of one declaration, stands for its name."""
+    if is_count(value):
+        return value.value
     if not isinstance(value, Selection):
         return as_index(value)
     if len(value) == 1:
@@ -85,11 +95,11 @@ def as_index(value: Value) -> int | str:
 
 
 def indexed(context: Context, source: Value, indices: list[Value]) -> Value:
+    if isinstance(source, Indexed) and (key := _one_key(indices, context.model)):
+        return source.at(key)
     first, rest = indices[0], indices[1:]
     if isinstance(source, Selection) and source.kind == "member":
         _warn_of_pieces(context, source)
-    if isinstance(source, Indexed) and not any(map(_is_several, indices)):
-        return source.at(as_key(indices, context.model))
     if isinstance(first, str | Texts) and isinstance(source, Fields | list) and not rest:
         return _by_name(context, source, first)
     if _is_several(first):
@@ -104,7 +114,7 @@ def indexed(context: Context, source: Value, indices: list[Value]) -> Value:
         return [indexed(context, source, [item, *rest]) for item in items]
     is_family = isinstance(source, Indexed)
     item = (
-        source.at(as_key([first], context.model))
+        source.at((as_label(first, context.model),))
         if is_family
         else _item(source, as_integer(first, "an index"))
     )

@@ -17,7 +17,7 @@ from tensodsl.language.values.families import FrameDependent, Indexed
 from tensodsl.language.values.placement import Frame
 from tensodsl.language.values.sets import Edges, Faces, Selection
 from tensodsl.language.values.tables import Fields
-from tensodsl.language.values.values import Value, flattened
+from tensodsl.language.values.values import Quantity, Value, flattened
 
 _SETS = Selection, Edges, Faces, Indexed, Mesh
 
@@ -94,6 +94,8 @@ def _outline_images(model: Model, outlines: Polygons, operations: Floats) -> Pol
 
 
 def aliased(model: Model, value: Value, frame: Frame) -> Value:
+    if isinstance(value, Quantity):
+        return value
     is_before_join = model.pieces is None
     if len(frame.operations) > 1:
         may_change = _holds(value, lambda item: isinstance(item, _SETS))

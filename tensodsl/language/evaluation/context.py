@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Callable, Iterator
-from contextlib import AbstractContextManager, contextmanager
+from collections.abc import Callable
+from contextlib import AbstractContextManager
 from typing import Any, NamedTuple, Protocol
 
 import numpy as np
@@ -64,6 +64,21 @@ class Timeline(Protocol):
     def series(self, element: Selection, name: str) -> tuple[Floats, Floats]: ...
 
 
+class _Changed:
+    """Changes attributes within a block. A class, as `contextmanager` is slow for so common a use."""
+
+    def __init__(self, attributes: dict[str, Any], changes: dict[str, Any]) -> None:
+        self._attributes, self._others = attributes, changes
+
+    def __enter__(self) -> None:
+        attributes, others = self._attributes, self._others
+        for name in others:
+            attributes[name], others[name] = others[name], attributes[name]
+
+    def __exit__(self, kind: object, problem: object, traceback: object) -> None:
+        self._attributes.update(self._others)
+
+
 class Context:
     def __init__(self) -> None:
         self.options = Options()
@@ -103,14 +118,8 @@ class Context:
         self._steps = 0
         self._warnings: dict[tuple[Span, str], Diagnostic] = {}
 
-    @contextmanager
-    def using(self, **changes: Any) -> Iterator[None]:
-        before = {name: getattr(self, name) for name in changes}
-        vars(self).update(changes)
-        try:
-            yield
-        finally:
-            vars(self).update(before)
+    def using(self, **changes: Any) -> AbstractContextManager[None]:
+        return _Changed(vars(self), changes)
 
     def afresh(self) -> AbstractContextManager[None]:
         """With the whole allowance of loop steps, to go over what has been evaluated once."""
@@ -174,11 +183,9 @@ class Context:
             ]
             self.times_named += [np.ravel(one.value) for one in times]
 
-    @contextmanager
-    def at_time(self, time: float | None) -> Iterator[None]:
+    def at_time(self, time: float | None) -> AbstractContextManager[None]:
         """Each time step has the whole allowance of loop steps that is left."""
-        with self.using(time=time, **({} if time is None else {"_steps": self._steps})):
-            yield
+        return self.using(time=time, **({} if time is None else {"_steps": self._steps}))
 
     @property
     def positions(self) -> Floats:
@@ -243,12 +250,13 @@ class Context:
     def spend_on(self, *values: Value) -> None:
         """Work on a long array or list inside a loop counts as the steps that would take as long."""
         for value in values:
-            if isinstance(value, list):
+            if isinstance(value, Quantity):
+                if isinstance(value.value, np.ndarray):
+                    self.spend(value.value.size // _ROWS_A_STEP)
+            elif isinstance(value, list):
                 self.spend(len(value) // _ITEMS_A_STEP)
             elif isinstance(value, Range) and value.is_whole:
                 self.spend(min(len(value.numbers()), limits.LIST_ITEMS) // _ROWS_A_STEP)
-            elif isinstance(value, Quantity) and isinstance(value.value, np.ndarray):
-                self.spend(value.value.size // _ROWS_A_STEP)
 
     def warn(self, span: Span, message: str, *hints: str, topic: str = "") -> None:
         """Once for each place and topic."""

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from typing import Any
@@ -23,7 +22,17 @@ from tensodsl.language.values.errors import DimensionProblem, EvaluationError, V
 from tensodsl.language.values.records import Record, make_record
 from tensodsl.language.values.scope import Scope
 from tensodsl.language.values.sets import Elements, as_elements, gathered, nodes_in_order, run_through
-from tensodsl.language.values.values import Joined, Quantity, Truth, Value, items_of, noun, plain, shared_rows
+from tensodsl.language.values.values import (
+    Joined,
+    Quantity,
+    Truth,
+    Value,
+    is_finite,
+    items_of,
+    noun,
+    plain,
+    shared_rows,
+)
 from tensodsl.syntax import expressions as e
 
 
@@ -44,11 +53,20 @@ class Evaluator(Context):
         finally:
             self.depth -= 1
 
+    def _values(self, exprs: Sequence[e.Expr], scope: Scope) -> list[Value]:
+        values = []
+        for expr in exprs:  # a comprehension would be one more call
+            values.append(self.value(expr, scope))
+        return values
+
     def read(self, expr: e.Expr, scope: Scope, convert: Callable[..., Any], *details: Any) -> Any:
         """The value in the form that its place asks for, with any error pointing at the expression."""
         value = self.value(expr, scope)
-        with located(expr.span):
+        try:
             return convert(value, *details)
+        except EvaluationError as problem:
+            problem.span = problem.span or expr.span
+            raise
 
     def loop(self, over: e.Expr, scope: Scope) -> Iterator[Value]:
         """Refuses at once a nest of loops that is bound to run far past the limit."""
@@ -128,13 +146,8 @@ class Evaluator(Context):
         return self.along.held((span, *self.calls), lambda: value) if self.along else value
 
     def _finite(self, result: Value, complaint: str) -> Value:
-        if not isinstance(result, Quantity):
-            return result
-        if type(result.value) in (int, float) and math.isfinite(result.value):
-            return result
-        finite = np.isfinite(result.value)
-        if np.count_nonzero(finite) < finite.size and not self.is_guessing:
-            bad = ~finite
+        if not is_finite(result) and not self.is_guessing:
+            bad = ~np.isfinite(result.value)
             bad = self.that_matter(bad.any(axis=-1) if bad.ndim > (result.rows is not None) else bad)
             if bad.any():
                 if result.over is not None:
@@ -149,7 +162,8 @@ class Evaluator(Context):
         return entry if type(entry) is Quantity else access.resolved(self, expr.name, entry)
 
     def _arithmetic(self, expr: e.Arithmetic, scope: Scope) -> Value:
-        if expr.operator == "^" and isinstance(expr.left, e.WithUnit):
+        operator = expr.operator
+        if operator == "^" and isinstance(expr.left, e.WithUnit):
             raise EvaluationError(
                 "this power could belong to the unit or to the whole quantity",
                 f"write `({expr.left.span.text})^…`, or a unit such as `m^2`, with no spaces and a whole power",
@@ -158,15 +172,21 @@ class Evaluator(Context):
         left = self.value(expr.left, scope)
         between = self.extremes_read
         right = self.value(expr.right, scope)
-        if at_first < between < self.extremes_read and expr.operator in "+-":
+        if at_first < between < self.extremes_read and operator in "+-":
             slips.warn_of_added_peaks(self, expr.span)
-        if expr.operator == "-":
-            slips.refuse_difference_of_nodes(expr, left, right)
-        self.note_times(left, right)
-        if self._loop_weight > 1:
-            self.spend_on(left, right)
-        result = operators.arithmetic(expr.operator, left, right)
-        return self._finite(result, _NOT_FINITE.get(expr.operator, "this number is too large"))
+        if self.times_named is not None:
+            self.note_times(left, right)
+        if operators.are_numbers(left, right):
+            result = operators.arithmetic_of_numbers(operator, left, right)
+        else:
+            if operator == "-":
+                slips.refuse_difference_of_nodes(expr, left, right)
+            if self._loop_weight > 1:
+                self.spend_on(left, right)
+            result = operators.arithmetic(operator, left, right)
+        if is_finite(result):
+            return result
+        return self._finite(result, _NOT_FINITE.get(operator, "this number is too large"))
 
     def _prefix(self, expr: e.Prefix, scope: Scope) -> Value:
         if expr.operator == "not":
@@ -183,23 +203,23 @@ class Evaluator(Context):
 
     def _logical(self, expr: e.Logical, scope: Scope) -> Value:
         left = self.read(expr.left, scope, as_truth)
-        undecided = left.value if expr.operator == "and" else np.logical_not(left.value)
+        undecided = left.value if expr.operator == "and" else left.value ^ True
         if self.is_guessing or (self.judging and left.awaits_tolerance):
             right = self.read(expr.right, scope, as_truth)
-        elif left.rows is None and not undecided:
-            return left
+        elif left.rows is None:
+            if not undecided:
+                return left
+            right = self.read(expr.right, scope, as_truth)
         else:
             right = self._where_taken(Truth(undecided, left.over), expr.right, scope)
             with located(expr.right.span):
                 right = left if right is None else as_truth(right)
         over = shared_rows(left, right)
-        combine = np.logical_and if expr.operator == "and" else np.logical_or
-        return Truth(plain(combine(left.value, right.value)), over, Joined(expr.operator, (left, right)))
+        holds = left.value & right.value if expr.operator == "and" else left.value | right.value
+        return Truth(plain(holds), over, Joined(expr.operator, (left, right)))
 
     def _where_taken(self, taken: Truth, expr: e.Expr, scope: Scope) -> Value | None:
         """A branch, checked only in the rows that take it. None if no row does."""
-        if taken.rows is None:
-            return self.value(expr, scope)
         rows = self.that_matter(taken.value)
         if len(rows) and not rows.any():
             return None
@@ -275,8 +295,9 @@ class Evaluator(Context):
             return self._finite(value, f"`{expr.name.name}` is not defined")
 
     def _index(self, expr: e.Index, scope: Scope) -> Value:
-        source, indices = self.value(expr.source, scope), [self.value(index, scope) for index in expr.indices]
-        indices = self._at_midpoints(expr.span, indices)
+        source, indices = self.value(expr.source, scope), self._values(expr.indices, scope)
+        if self.along:
+            indices = self._at_midpoints(expr.span, indices)
         return self._finite(access.indexed(self, source, indices), "this item is not defined")
 
     def _copy(self, expr: e.Copy, scope: Scope) -> Value:
@@ -349,8 +370,8 @@ _RULES: dict[type, Callable[[Evaluator, Any, Scope], Value]] = {
     e.String: lambda ev, x, scope: x.value,
     e.WithUnit: lambda ev, x, scope: literals.with_unit(ev, ev.value(x.value, scope), x.unit, scope),
     e.Group: lambda ev, x, scope: ev.value(x.inner, scope),
-    e.Vector: lambda ev, x, scope: literals.vector([ev.value(item, scope) for item in x.items]),
-    e.List: lambda ev, x, scope: [ev.value(item, scope) for item in x.items],
+    e.Vector: lambda ev, x, scope: literals.vector(ev._values(x.items, scope)),
+    e.List: lambda ev, x, scope: ev._values(x.items, scope),
     e.Range: lambda ev, x, scope: literals.span_of(ev.value(x.first, scope), ev.value(x.last, scope)),
     e.Under: Evaluator._under,
     e.Comprehension: Evaluator._comprehension,

@@ -14,10 +14,10 @@ class Failures:
         self._found: dict[Span, Diagnostic] = {}
         self.count = 0
 
-    def attempt(self, span: Span, action: Callable[[], object]) -> bool:
+    def attempt(self, span: Span, action: Callable[..., object], *arguments: object) -> bool:
         """False if the action had an error."""
         try:
-            action()
+            action(*arguments)
         except AlreadyReported:
             self.count += 1
         except RecursionError:

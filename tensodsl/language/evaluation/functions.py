@@ -49,11 +49,14 @@ class Closure:
     def in_stdlib(self) -> bool:
         return self.definition.span.source.in_stdlib
 
-    def bind(self, arguments: Sequence[Argument]) -> dict[str, Value]:
+    @cached_property
+    def _names(self) -> tuple[list[str], list[str]]:
+        """Of all the parameters, and of those with no default."""
         parameters = self.definition.parameters
-        names = [parameter.name.name for parameter in parameters]
-        required = [parameter.name.name for parameter in parameters if parameter.default is None]
-        return match_arguments(self.name, names, required, arguments)
+        return [one.name.name for one in parameters], [one.name.name for one in parameters if not one.default]
+
+    def bind(self, arguments: Sequence[Argument]) -> dict[str, Value]:
+        return match_arguments(self.name, *self._names, arguments)
 
     def given_dimensions(self, arguments: Sequence[Argument]) -> str:
         """A hint that tells what each numeric argument of a call is."""
@@ -63,6 +66,13 @@ class Closure:
             if isinstance(value, Quantity) and value.dimension is not None
         ]
         return f"in this call of `{self.name}`, {listed(given, most=len(given))}" if given else ""
+
+
+class _Signature(NamedTuple):
+    takes_context: bool
+    takes_any_number: bool
+    python_names: dict[str, str]  # by the name that a spec writes
+    required: list[str]
 
 
 @dataclass(frozen=True, eq=False)
@@ -77,21 +87,26 @@ class Builtin:
         return f"the function `{self.name}` (call it with `(…)`)"
 
     @cached_property
-    def _parameters(self) -> list[inspect.Parameter]:
-        return list(inspect.signature(self.function).parameters.values())
+    def _signature(self) -> _Signature:
+        parameters = dict(inspect.signature(self.function).parameters)
+        takes_context = parameters.pop("context", None) is not None
+        named = {name.removesuffix("_"): one for name, one in parameters.items()}  # as in `class_`
+        return _Signature(
+            takes_context,
+            any(one.kind is one.VAR_POSITIONAL for one in named.values()),
+            {name: one.name for name, one in named.items()},
+            [name for name, one in named.items() if one.default is one.empty],
+        )
 
     def call(self, context: Context, arguments: Sequence[Argument]) -> Value:
-        parameters = self._parameters
-        leading = [context] if parameters and parameters[0].name == "context" else []
-        parameters = parameters[len(leading) :]
-        if parameters and parameters[0].kind is inspect.Parameter.VAR_POSITIONAL:
+        takes_context, takes_any_number, python_names, required = self._signature
+        leading = [context] if takes_context else []
+        if takes_any_number:
             if not arguments or any(argument.name for argument in arguments):
                 raise EvaluationError(f"`{self.name}` takes one or more values, without names")
             return self.function(*leading, *(argument.value for argument in arguments))
-        named = {parameter.name.removesuffix("_"): parameter for parameter in parameters}  # as in `class_`
-        required = [name for name, parameter in named.items() if parameter.default is parameter.empty]
-        bound = match_arguments(self.name, list(named), required, arguments)
-        return self.function(*leading, **{named[name].name: value for name, value in bound.items()})
+        bound = match_arguments(self.name, list(python_names), required, arguments)
+        return self.function(*leading, **{python_names[name]: value for name, value in bound.items()})
 
 
 class RecordMaker(Builtin):

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from functools import lru_cache
 
 import numpy as np
 
@@ -20,6 +21,7 @@ from tensodsl.language.values.values import (
     Value,
     Vector,
     flattened,
+    is_finite,
     noun,
     shared_rows,
 )
@@ -29,6 +31,7 @@ _LISTED = 6
 _LISTED_DEPTH = 3
 
 
+@lru_cache(maxsize=1024, typed=True)
 def number(value: float) -> Quantity:
     if math.isinf(value):
         raise ValueProblem("this number is too large")
@@ -36,11 +39,13 @@ def number(value: float) -> Quantity:
 
 
 def with_unit(context: Context, value: Value, word: Name, scope: Scope) -> Value:
-    with located(word.span):
-        try:
-            unit = parse_unit(word.name)
-        except UnknownUnit as unknown:
-            raise unknown.explained(scope.is_declared) from None
+    try:
+        unit = parse_unit(word.name)
+    except EvaluationError as problem:
+        with located(word.span):
+            raise (
+                problem.explained(scope.is_declared) if isinstance(problem, UnknownUnit) else problem
+            ) from None
     for name in unit.names[1:]:
         if scope.is_declared(name) and not word.span.source.in_stdlib:
             context.warn(
@@ -65,7 +70,11 @@ def _in_unit(value: Value, unit: Unit, word: str) -> Value:
             f"drop one unit, or multiply by `1 {word}`",
         )
     scaled = type(quantity)(quantity.value * float(unit.size), unit.dimension, quantity.over, word)
-    if unit.size > 1 and np.any(np.isinf(scaled.value) & np.isfinite(quantity.value)):
+    if (
+        unit.size > 1
+        and not is_finite(scaled)
+        and np.any(np.isinf(scaled.value) & np.isfinite(quantity.value))
+    ):
         raise ValueProblem("this number is too large")
     return scaled
 
@@ -73,12 +82,11 @@ def _in_unit(value: Value, unit: Unit, word: str) -> Value:
 def vector(items: list[Value]) -> Vector:
     parts = [as_numbers(item, what="each part of a vector") for item in items]
     dimension = common_dimension(parts, "mix {} and {} in one vector")
-    over, values = shared_rows(*parts), [part.value for part in parts]
-    single_row = all(part.rows is None for part in parts)
-    stacked = (
-        np.array(values, float) if single_row else np.column_stack(np.broadcast_arrays(*values)).astype(float)
-    )
-    return Vector(stacked, dimension, over, next((part.unit for part in parts if part.unit), ""))
+    values, unit = [part.value for part in parts], next(filter(None, [part.unit for part in parts]), "")
+    if np.ndarray not in map(type, values):
+        return Vector(np.array(values, float), dimension, None, unit)
+    over = shared_rows(*parts)
+    return Vector(np.column_stack(np.broadcast_arrays(*values)).astype(float), dimension, over, unit)
 
 
 def span_of(first: Value, last: Value) -> Range:

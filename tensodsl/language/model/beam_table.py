@@ -3,36 +3,30 @@
 import numpy as np
 
 from tensodsl.geometry.beam_axes import beam_axes
-from tensodsl.geometry.column import Column
+from tensodsl.geometry.column import GrowingTable
 from tensodsl.ir.arrays import Floats, Ints
 
 
 class BeamTable:
     def __init__(self) -> None:
-        self.members = Column(np.intp)
-        self.frames = Column(float, 3, 3)  # of the copy that each beam is
-        self.roll = Column(float)
-        self.local_z = Column(float, 3)  # in the world's axes; 0 for the default
-        self.shear_deformation, self.unevenly_loaded = Column(bool), Column(bool)
-        self.released = Column(bool, 2, 3)
-        self.bow = Column(float, 3)  # along local y, local z and the weak direction
-        self.preset, self.straight = Column(bool), Column(bool)
+        table = self._table = GrowingTable()
+        self.members = table.column(np.intp)
+        self.frames = table.column(float, 3, 3)  # of the copy that each beam is
+        self.roll = table.column(float)
+        self.local_z = table.column(float, 3)  # in the world's axes; 0 for the default
+        self.shear_deformation, self.unevenly_loaded = table.column(bool), table.column(bool)
+        self.released = table.column(bool, 2, 3)
+        self.bow = table.column(float, 3)  # along local y, local z and the weak direction
+        self.preset, self.straight = table.column(bool), table.column(bool)
 
     def add(self, members: Ints, frames: Floats) -> None:
-        self.members.extend(members, len(members))
-        self.frames.extend(frames, len(members))
-        for column in (self.roll, self.released, self.bow, self.preset, self.straight):
-            column.extend(0, len(members))
-        for column in (self.local_z, self.shear_deformation, self.unevenly_loaded):
-            column.extend(0, len(members))
+        new = self._table.add(len(members))
+        self.members[new], self.frames[new] = members, frames
 
     def repeat(self, members: Ints) -> None:
         """For a new list of members, each a copy of the given one."""
         beams = np.flatnonzero(np.isin(members, self.members.values))
-        rows = self.rows(members[beams])
-        for column in vars(self).values():
-            if isinstance(column, Column):
-                column.keep(rows)
+        self._table.keep(self.rows(members[beams]))
         self.members.values[:] = beams
 
     def rows(self, members: Ints) -> Ints:

@@ -1,8 +1,10 @@
 """What a membrane has that a panel lacks."""
 
+from functools import partial
+
 import numpy as np
 
-from tensodsl.geometry.column import Column
+from tensodsl.geometry.column import GrowingTable
 from tensodsl.ir.arrays import Bools, Floats, Ints
 from tensodsl.ir.forms import StressField
 from tensodsl.language.values.records import RecordColumn, Records
@@ -12,26 +14,21 @@ class MembraneTable:
     """A row for each face. A number that is not given is NaN."""
 
     def __init__(self) -> None:
-        self.faces = Column(np.intp)
-        self.material = RecordColumn("material")
-        self.thickness, self.mass, self.added_mass = Column(float), Column(float), Column(float)
-        self.prestress, self.warp = Column(float, 2), Column(float, 3)
-        self.wrinkles = Column(bool)
-        self.field = Column(np.intp)  # among `fields`, or −1
+        table = self._table = GrowingTable()
+        numbers = partial(table.column, float, blank=np.nan)
+        self.faces = table.column(np.intp)
+        self.material = RecordColumn(table, "material")
+        self.thickness, self.mass, self.added_mass = numbers(), numbers(), numbers()
+        self.prestress, self.warp = numbers(2), numbers(3)
+        self.wrinkles = table.column(bool, blank=True)
+        self.field = table.column(np.intp, blank=-1)  # among `fields`
         self.fields: list[StressField] = []
 
     def __len__(self) -> int:
         return len(self.faces)
 
     def add(self, faces: Ints) -> None:
-        count = len(faces)
-        self.faces.extend(faces, count)
-        self.material.extend(count)
-        self.wrinkles.extend(True, count)
-        self.added_mass.extend(np.nan, count)
-        self.field.extend(-1, count)
-        for column in (self.thickness, self.mass, self.prestress, self.warp):
-            column.extend(np.nan, count)
+        self.faces[self._table.add(len(faces))] = faces
 
     def rows(self, faces: Ints) -> Ints:
         return np.searchsorted(self.faces.values, faces)

@@ -10,7 +10,7 @@ import numpy as np
 
 from tensodsl import limits
 from tensodsl.diagnostics import Span, listed, quoted
-from tensodsl.geometry.column import Column
+from tensodsl.geometry.column import GrowingTable
 from tensodsl.geometry.numbering import distinct, edge_keys, face_keys, locate
 from tensodsl.geometry.polygons import Polygons
 from tensodsl.geometry.runs import run_numbers, splices
@@ -38,7 +38,11 @@ _MAKING = (
 )  # fmt: skip
 
 
-@dataclass(eq=False)
+_NO_COPIES: Ints = np.zeros((1, 0), np.intp)
+_KINDS = {kind.name.lower(): int(kind) for kind in Kind}
+
+
+@dataclass(eq=False, slots=True)
 class Declaration(FrameDependent):
     """What one statement declared, with all its copies. For members and panels this is a group."""
 
@@ -47,34 +51,33 @@ class Declaration(FrameDependent):
     keyword: str
     kind: SetKind
     frame: Frame
-    copies: Ints = field(default_factory=lambda: np.zeros((1, 0), np.intp))
+    copies: Ints = field(default_factory=lambda: _NO_COPIES)
     is_generated: bool = False  # a mesh with no copies, and not from a file or a table
+    _all: Selection | None = None
+    _distinct: Ints | None = None
 
     def take_copies(self, copies: Ints) -> None:
-        self.copies = copies
-        for cached in ("_whole", "_distinct"):
-            vars(self).pop(cached, None)
+        self.copies, self._all, self._distinct = copies, None, None
 
     def seen_from(self, frame: Frame) -> Selection:
         if len(self.copies) == 1:
-            return self._whole
+            return self._whole()
         seen = self.copies[: self.frame.copies_seen_from(frame)]
         return Selection.of_copies(self.kind, seen, every_copy=self.copies)
 
-    @cached_property
     def _whole(self) -> Selection:
-        return Selection.of_copies(self.kind, self.copies)
+        if self._all is None:
+            self._all = Selection.of_copies(self.kind, self.copies)
+        return self._all
 
     @property
     def ids(self) -> Ints:
-        return self._whole.ids
-
-    @cached_property
-    def _distinct(self) -> Ints:
-        return distinct_copies(self.copies)
+        return self._whole().ids
 
     def names(self, ids: Ints) -> list[str]:
         """As a spec would write them: `ridge[2]@3`, `net[17]`, `roof.nodes[4]`."""
+        if self._distinct is None:
+            self._distinct = distinct_copies(self.copies)
         table = self._distinct
         rows, columns = np.divmod(locate(ids, table.ravel()), table.shape[1])
         pattern = "{0}" + ("@{1}" if len(table) > 1 else "") + (".nodes" if self.keyword == "mesh" else "")
@@ -94,30 +97,33 @@ class Model:
             "panel": [],
             "chamber": [],
         }
-        self.owners = {kind: Column(np.intp) for kind in self.declarations}  # the first to declare each
+        self._tables = {kind: GrowingTable() for kind in self.declarations}
+        nodes, members, panels = (self._tables[kind] for kind in ("node", "member", "panel"))
+        # The first to declare each.
+        self.owners = {kind: table.column(np.intp) for kind, table in self._tables.items()}
         self.imported: dict[str, list[ImportedColumns]] = {}  # for "node", "edge" and "face"
-        self.repeated = Column(bool)  # nodes of a `linear` or `helical` block
+        self.repeated = nodes.column(bool)  # nodes of a `linear` or `helical` block
 
         self.point_masses: Floats = np.zeros(0)  # filled in once every node is known
         self.has_point_masses = False
         self.supports: Supports | None = None  # likewise
 
-        self.ends = Column(np.intp, 2)
-        self.member_kind = Column(np.intp)
-        self.chains = Column(np.intp)  # which members of a group were written as one chain; −1 for none
-        self.orbit = Column(np.intp)  # the first member of it
-        self.stated = {name: Column(float) for name in _STATED}  # or NaN
-        self.making = {name: Column(float) for name in _MAKING}  # of cables, or NaN
-        self.q_bounds = Column(float, 2)
-        self.sliding, self.friction = Column(bool), Column(float)
-        self.section = RecordColumn("section")
-        self.from_mesh, self.alongside = Column(bool), Column(bool)
+        self.ends = members.column(np.intp, 2)
+        self.member_kind = members.column(np.intp)
+        self.chains = members.column(np.intp, blank=-1)  # which members of a group were written as one chain
+        self.orbit = members.column(np.intp)  # the first member of it
+        self.stated = {name: members.column(float, blank=np.nan) for name in _STATED}
+        self.making = {name: members.column(float, blank=np.nan) for name in _MAKING}  # of cables
+        self.q_bounds = members.column(float, 2, blank=np.nan)
+        self.sliding, self.friction = members.column(bool), members.column(float)
+        self.section = RecordColumn(members, "section")
+        self.from_mesh, self.alongside = members.column(bool), members.column(bool)
         self.beams = BeamTable()
         self.pieces: Pieces | None = None  # once `join` has changed anything
 
         self._outlines = [Polygons.joined([])]
-        self.panel_mass = Column(float)
-        self.tributary, self.states_spread = Column(bool), Column(bool)
+        self.panel_mass = panels.column(float)
+        self.tributary, self.states_spread = panels.column(bool), panels.column(bool)
         self.membranes = MembraneTable()
         self.triangles: Membranes | None = None  # of the membranes, once every one is known
         self.chambers: list[StatedChamber] = []
@@ -163,60 +169,42 @@ class Model:
         return named
 
     def count(self, kind: SetKind) -> int:
-        return len(self.owners[kind])
+        return self._tables[kind].count
 
     def everything(self, kind: SetKind) -> Selection:
         return Selection(kind, np.arange(self.count(kind)))
 
-    def register(self, declaration: Declaration, new: int) -> None:
-        self.owners[declaration.kind].extend(len(self.declarations[declaration.kind]), new)
-        self.declarations[declaration.kind].append(declaration)
+    def register(self, declaration: Declaration, count: int) -> slice:
+        """Gives the rows of its new elements."""
+        kind = declaration.kind
+        new = self._tables[kind].add(count)
+        self.owners[kind][new] = len(self.declarations[kind])
+        self.declarations[kind].append(declaration)
+        return new
 
     def add_nodes(self, declaration: Declaration, points: Floats) -> Ints:
         """(copies, k, 3) positions give (copies, k) nodes; one point in space is one node."""
-        if not np.abs(points).max(initial=0) < _FARTHEST:
+        if np.count_nonzero(np.abs(points) < _FARTHEST) < points.size:
             raise ValueProblem(f"a node lies more than {_FARTHEST / 1000:,.0f} km from the origin")
         ids = self.index.add(points.reshape(-1, 3)).reshape(points.shape[:2])
-        new = len(self.positions) - self.count("node")
-        self.register(declaration, new)
-        self.repeated.extend(False, new)
+        new = self.register(declaration, len(self.index) - self.count("node"))
         if declaration.frame.in_repeat:
-            self.repeated.values[ids] = True
-        within_limit(len(self.positions), limits.NODES, "nodes")
+            self.repeated[ids] = True
+        within_limit(new.stop, limits.NODES, "nodes")
         return ids
 
-    def add_members(
-        self, declaration: Declaration, ends: Ints, orbit: Ints, chains: Ints, from_mesh: Bools
-    ) -> None:
-        count = len(ends)
-        self.register(declaration, count)
-        self.ends.extend(ends, count)
-        self.member_kind.extend(Kind[declaration.keyword.upper()], count)
-        self.orbit.extend(orbit, count)
-        self.chains.extend(chains, count)
-        self.from_mesh.extend(from_mesh, count)
-        self.alongside.extend(False, count)
-        self.section.extend(count)
-        self.sliding.extend(False, count)
-        self.friction.extend(0.0, count)
-        for column in (*self.stated.values(), *self.making.values(), self.q_bounds):
-            column.extend(np.nan, count)
+    def add_members(self, declaration: Declaration, edges: Edges, orbit: Ints) -> None:
+        new = self.register(declaration, len(orbit))
+        self.ends[new], self.orbit[new] = edges.pairs, orbit
+        self.member_kind[new] = _KINDS[declaration.keyword]
+        if edges.has_chains:
+            self.chains[new] = edges.chain_numbers
+        if edges.from_mesh is not False:
+            self.from_mesh[new] = edges.from_mesh
 
     def repeat_members(self, members: Ints) -> None:
         """Makes a new list of members, each a copy of the given one."""
-        columns = (
-            self.owners["member"],
-            self.ends,
-            self.member_kind,
-            self.orbit,
-            self.chains,
-            self.sliding,
-            self.friction,
-            self.from_mesh,
-        )
-        for column in (*columns, self.alongside, *self.stated.values(), *self.making.values(), self.q_bounds):
-            column.keep(members)
-        self.section.keep(members)
+        self._tables["member"].keep(members)
         self.beams.repeat(members)
 
     def splices(self, members: Ints) -> Ints:
@@ -240,8 +228,6 @@ class Model:
             self.membranes.add(self.count("panel") + np.arange(len(outlines.sizes)))
         self.register(declaration, len(outlines.sizes))
         self._outlines.append(outlines)
-        for column in (self.panel_mass, self.tributary, self.states_spread):
-            column.extend(0, len(outlines.sizes))
 
     def sections(self, members: Selection) -> Records:
         return self.section.of(members.ids, members)

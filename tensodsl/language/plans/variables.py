@@ -21,7 +21,7 @@ from tensodsl.language.statements.settings import like, no_param_hint
 from tensodsl.language.values import dimensions as d
 from tensodsl.language.values.coercion import as_bounds, as_choice
 from tensodsl.language.values.errors import EvaluationError, ValueProblem, located, within_limit
-from tensodsl.language.values.records import Record, Records, is_record, resized
+from tensodsl.language.values.records import Record, is_record, resized
 from tensodsl.language.values.sets import Selection, as_selection
 from tensodsl.language.values.values import Quantity, Range, Value, Vector, flattened, items_of, noun
 from tensodsl.syntax import statements as s
@@ -122,10 +122,8 @@ def sized(evaluator: Evaluator, deferred: Deferred[s.Size], chosen: Mapping[str,
                 values = evaluator.value(statement.values, scope) if values is None else values
                 variable = _size(evaluator, name, statement.span, own, values)
         value = chosen.get(variable.key) or variable.value(variable.start)
-        if isinstance(value, Record):
-            model.section.assign(own.ids, Records.spread(value, "section", len(own)))
-        else:
-            model.section.assign(own.ids, resized(model.sections(own), value.value))
+        section = value if isinstance(value, Record) else resized(model.sections(own), value.value)
+        model.section.assign(own.ids, section)
         variables.append(variable)
     return variables
 

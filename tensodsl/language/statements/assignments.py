@@ -6,8 +6,8 @@ import numpy as np
 
 from tensodsl.geometry.numbering import distinct
 from tensodsl.geometry.operations import turn_vectors
-from tensodsl.ir.arrays import Bools, Floats, Ints
-from tensodsl.ir.structure import Kind
+from tensodsl.ir.arrays import Floats, Ints
+from tensodsl.ir.structure import Kind, signs_of
 from tensodsl.language.evaluation.context import EarlyValue
 from tensodsl.language.evaluation.evaluator import Evaluator
 from tensodsl.language.evaluation.keywords import keywords
@@ -28,7 +28,6 @@ from tensodsl.language.values.coercion import (
     vectors_for_each,
 )
 from tensodsl.language.values.errors import EvaluationError, ValueProblem, located
-from tensodsl.language.values.records import Records
 from tensodsl.language.values.scope import Scope
 from tensodsl.language.values.sets import Selection, SetKind, as_selection
 from tensodsl.language.values.values import Range, Value
@@ -86,8 +85,9 @@ def assign(
             f"a member takes `{rivals[0]}` or `{rivals[1]}`, not both", at=given[rivals[1]].span
         )
     # Backwards, so that the copy as written has the last word where copies merge.
-    rows, columns = np.nonzero(copies[::-1] >= 0)
-    rows = len(copies) - 1 - rows
+    rows, columns = (copies[::-1] >= 0).nonzero()
+    if len(copies) > 1:
+        rows = len(copies) - 1 - rows
     ids = copies[rows, columns]
     with evaluator.for_each(written):
         for name, expr in sorted(given.items(), key=lambda one: one[0] != "deduction"):  # one end's own wins
@@ -112,7 +112,7 @@ def assign(
 
 def _store(model: Model, name: str, value: Value, count: int, ids: Ints, columns: Ints) -> None:
     if name == "section":
-        model.section.assign(ids, Records.spread(value, "section", count).take(columns))
+        model.section.assign(ids, value, (count, columns))
         return
     if name in BEAM_ATTRIBUTES:
         return store_beam_attribute(model, name, value, count, ids, columns)
@@ -126,7 +126,7 @@ def _store(model: Model, name: str, value: Value, count: int, ids: Ints, columns
         return
     if name in _STATED:
         for column in (*model.stated.values(), model.q_bounds):
-            column.values[ids] = np.nan
+            column[ids] = np.nan
     if name == "q" and isinstance(value, Range):
         model.q_bounds.values[ids] = as_bounds(value, d.LINE_FORCE, what)
         return
@@ -145,7 +145,7 @@ def _store(model: Model, name: str, value: Value, count: int, ids: Ints, columns
         check_signs(model, ids, values)
     elif (values <= 0).any():
         raise ValueProblem(f"{what} must be more than 0")
-    model.stated[name].values[ids] = values
+    model.stated[name][ids] = values
 
 
 def _store_spread(model: Model, ids: Ints, spread: str) -> None:
@@ -157,13 +157,15 @@ def _store_spread(model: Model, ids: Ints, spread: str) -> None:
 
 def check_signs(model: Model, members: Ints, forces: Floats) -> None:
     kinds = model.member_kind.values[members]
-    wrong: dict[str, Bools] = {
-        "a cable cannot carry compression": (kinds == Kind.CABLE) & (forces < 0),
-        "a strut must be prestressed in compression": (kinds == Kind.STRUT) & (forces > 0),
-    }
-    for rule, broken in wrong.items():
-        if broken.any():
-            raise ValueProblem(
-                f"this force has the wrong sign for {model.mention('member', distinct(members[broken]))}: {rule}",
-                "tension is positive; a `bar` takes either sign",
-            )
+    wrong = signs_of(kinds) * forces < 0
+    if not np.count_nonzero(wrong):
+        return
+    of_cables = wrong & (kinds == Kind.CABLE)
+    if of_cables.any():
+        wrong, rule = of_cables, "a cable cannot carry compression"
+    else:
+        rule = "a strut must be prestressed in compression"
+    raise ValueProblem(
+        f"this force has the wrong sign for {model.mention('member', distinct(members[wrong]))}: {rule}",
+        "tension is positive; a `bar` takes either sign",
+    )

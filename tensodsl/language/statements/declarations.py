@@ -41,19 +41,19 @@ def _add_nodes(evaluator: Evaluator, declaration: Declaration, points: Floats) -
     within_limit(len(frame.operations) * len(points), 4 * limits.NODES, "copies of nodes")
     copies = points[None] if frame is WORLD else move_points(frame.operations, points)
     ids = evaluator.model.add_nodes(declaration, copies)
-    declaration.copies = ids[:, first_appearances(ids[0])[0]]
+    declaration.copies = ids[:, first_appearances(ids[0])[0]] if len(points) > 1 else ids
     return ids
 
 
 def declare_node(evaluator: Evaluator, statement: s.Node, scope: Scope) -> None:
     name, model = NewName.of(evaluator, statement.label, scope), evaluator.model
     position = evaluator.read(statement.position, scope, as_vectors, d.LENGTH, "a node's position")
-    declaration = _declaration(evaluator, name, "node", "node")
+    declaration, count = _declaration(evaluator, name, "node", "node"), model.count("node")
     with located(statement.position.span):
         ids = _add_nodes(evaluator, declaration, position.value.reshape(-1, 3))
-    if ids.size == 1 and evaluator.frame is WORLD:
+    if ids.size == 1 and model.count("node") == count and evaluator.frame is WORLD:
         first = model.owner("node", ids[0, 0])
-        if first is not declaration and first.keyword == "node" and first.frame is WORLD:
+        if first.keyword == "node" and first.frame is WORLD:
             evaluator.warn(
                 statement.label.span,
                 f"`{declaration.name}` is at the same point as `{first.name}`, so they are one node",
@@ -162,20 +162,19 @@ def _add_members(
     start = model.count("member")
     within_limit(len(frame.operations) * len(pairs), 4 * limits.MEMBERS, "copies of members")
     if len(frame.operations) == 1:  # nothing merges here, so that an edge listed twice is found to be doubled
-        new: Ints = np.arange(len(pairs))
-        ends, orbit = pairs, start + new
-        copies: Ints = orbit[None]
+        edges, orbit = given, np.arange(start, start + len(pairs))
+        copies, copy = orbit[None], 0
     else:
         every = node_copies(model, pairs.ravel(), frame).reshape(len(frame.operations), -1, 2)
         new, copies = _numbered(edge_keys(every), every.min(axis=2) >= 0, start)
-        ends = every.reshape(-1, 2)[new]
-        orbit = np.where(copies >= 0, copies, copies.max(initial=0)).min(axis=0)[new % max(len(pairs), 1)]
-    within_limit(start + len(ends), limits.MEMBERS, "members")
+        copy, row = np.divmod(new, max(len(pairs), 1))
+        edges = Edges(every[copy, row], chains=given.chains_of_copies(new), from_mesh=given.meshed[row])
+        orbit = np.where(copies >= 0, copies, copies.max(initial=0)).min(axis=0)[row]
+    within_limit(start + len(orbit), limits.MEMBERS, "members")
     declaration = _declaration(evaluator, name, statement.kind, "member")
-    meshed = given.meshed if len(frame.operations) == 1 else given.meshed[new % max(len(pairs), 1)]
-    model.add_members(declaration, ends, orbit, given.chains_of_copies(new), meshed)
+    model.add_members(declaration, edges, orbit)
     if statement.kind == "beam":
-        model.beams.add(start + np.arange(len(ends)), frame.operations[new // max(len(pairs), 1), :3, :3])
+        model.beams.add(np.arange(start, start + len(orbit)), frame.operations[copy, :3, :3])
     return declaration, copies
 
 

@@ -11,7 +11,6 @@ from tensodsl.language.evaluation.functions import Closure
 from tensodsl.language.values import dimensions as d
 from tensodsl.language.values.coercion import as_flag, as_vectors, numbers_for_each, vectors_for_each
 from tensodsl.language.values.errors import EvaluationError, ValueProblem
-from tensodsl.language.values.records import Records
 from tensodsl.language.values.values import Quantity, Value, Vector
 
 MEMBRANE_ATTRIBUTES = ("material", "thickness", "prestress", "warp", "wrinkling", "projected", "added_mass")
@@ -37,7 +36,7 @@ def store_membrane_attribute(
         )
     rows = table.rows(ids)
     if name == "material":
-        table.material.assign(rows, Records.spread(value, "material", count).take(columns))
+        table.material.assign(rows, value, (count, columns))
     elif name == "wrinkling":
         table.wrinkles.values[rows] = as_flag(value, what)
     elif name == "projected":

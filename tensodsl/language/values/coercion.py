@@ -126,8 +126,9 @@ def for_each(quantity: Quantity, count: int, what: str) -> Floats:
     """With one row for each of `count` elements."""
     if quantity.rows not in (None, 1, count):
         raise ValueProblem(f"{what} has {quantity.rows:,} values for {count:,} elements")
-    shape = (count, 3) if isinstance(quantity, Vector) else (count,)
-    return np.broadcast_to(np.asarray(quantity.value, float), shape)
+    values = np.empty((count, 3) if isinstance(quantity, Vector) else count)
+    values[:] = quantity.value
+    return values
 
 
 def numbers_for_each(value: Value, dimension: d.Dimension, count: int, what: str) -> Floats:
@@ -155,9 +156,15 @@ def as_bounds(value: Value, dimension: d.Dimension, what: str) -> list[float]:
     return sorted(as_number(end, dimension, what) for end in (bounds.first, bounds.last))
 
 
+def is_count(value: Value) -> bool:
+    """Whether it is one whole number as it stands, as the variable of a loop is."""
+    return type(value) is Quantity and type(value.value) is int and value.dimension in (d.NUMBER, None)
+
+
 def as_integer(value: Value, what: str = "this", least: int | None = None) -> int:
-    number = value.value if type(value) is Quantity and value.dimension == d.NUMBER else None
-    if type(number) is not int:
+    if is_count(value):
+        number: int = value.value
+    else:
         real = as_number(value, d.NUMBER, what)
         if abs(real - round(real)) > 1e-9:
             raise ValueProblem(
@@ -182,6 +189,8 @@ def as_direction(value: Value, what: str) -> Floats:
 
 
 def as_truth(value: Value) -> Truth:
+    if isinstance(value, Truth):
+        return value
     if isinstance(value, list):
         parts = [np.atleast_1d(as_truth(item).value) for item in flattened(value)]
         return Truth(np.concatenate([np.zeros(0, bool), *parts]))

@@ -1,6 +1,6 @@
 """Physical dimensions, as exponents of m, kg, s, K and rad."""
 
-from functools import cache
+from functools import cache, lru_cache
 
 from tensodsl.language.values.errors import DimensionProblem
 
@@ -61,6 +61,7 @@ def over(first: Dimension, second: Dimension) -> Dimension:
     return tuple(a - b for a, b in zip(first, second, strict=True))
 
 
+@lru_cache(maxsize=1024)
 def power(dimension: Dimension, exponent: float) -> Dimension:
     raised = [part * exponent for part in dimension]
     if any(not abs(part) < 1000 * _WHOLE or abs(part - round(part)) > 1e-9 for part in raised):

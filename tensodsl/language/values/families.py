@@ -16,6 +16,8 @@ Key = tuple[int | str, ...]
 class FrameDependent:
     """What a name is bound to when its meaning depends on the symmetry blocks around its use."""
 
+    __slots__ = ()
+
     def seen_from(self, frame: Frame) -> Value:
         raise NotImplementedError
 
@@ -55,7 +57,7 @@ class Family(FrameDependent):
         return Indexed(self, frame)
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(eq=False, slots=True)
 class Indexed(Collection):
     """A family as a value: a list of its entries that is indexed by their labels."""
 
@@ -78,8 +80,8 @@ class Indexed(Collection):
 
     def at(self, more: Key) -> Value:
         key, family = self.start + more, self.family
-        if key in family.entries:
-            return seen_from(family.entries[key], self.frame)
+        if (entry := family.entries.get(key)) is not None:
+            return seen_from(entry, self.frame)
         if len(key) < family.indices and len(rest := Indexed(family, self.frame, key)):
             return rest
         names = [indexed_name(family.name, known) for known in family.entries]

@@ -1,6 +1,7 @@
 """Arithmetic, comparison and `if … then … else`, element by element."""
 
 import operator as python
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -12,6 +13,8 @@ from tensodsl.language.values.errors import EvaluationError
 from tensodsl.language.values.families import Indexed
 from tensodsl.language.values.records import Record, Records, Texts
 from tensodsl.language.values.values import (
+    LARGEST_WHOLE,
+    NUMBERS,
     Compared,
     Quantity,
     Truth,
@@ -26,7 +29,8 @@ from tensodsl.language.values.values import (
 
 # Rounding must not decide a comparison: 0.1 m + 0.2 m <= 0.3 m holds.
 _ROUNDING = 1e-12
-_PYTHON = {"+": python.add, "-": python.sub, "*": python.mul}
+_NUMERIC = Quantity, list
+_PYTHON = {"+": python.add, "-": python.sub, "*": python.mul, "/": python.truediv}
 _NUMPY = {"+": np.add, "-": np.subtract, "*": np.multiply, "/": np.divide, "^": np.power}
 
 
@@ -38,7 +42,9 @@ class Operand:
 
 
 def arithmetic(operator: str, left: Value, right: Value) -> Value:
-    if type(left) is not Quantity or type(right) is not Quantity:
+    if are_numbers(left, right):
+        return arithmetic_of_numbers(operator, left, right)
+    if not (isinstance(left, Quantity) and isinstance(right, Quantity)):
         if operator in "+-" and (sums := _sums_of_loads(operator, left, right)):
             return sums
         for side in (left, right):
@@ -52,19 +58,53 @@ def arithmetic(operator: str, left: Value, right: Value) -> Value:
         if operator == "+" and are_text and len(left + right) < 10_000:
             return left + right
         left, right = as_numeric(left), as_numeric(right)
-    over = shared_rows(left, right)
-    if operator in "+-":
-        _require_alike(left, right, "add" if operator == "+" else "subtract")
-        action = "add {} and {}" if operator == "+" else "subtract {1} from {0}"
-        dimension = common_dimension((left, right), action)
-        unit = left.unit if left.unit == right.unit else (left.unit or right.unit).replace("%", "")
-    elif operator == "^":
-        dimension, unit = _power_dimension(as_numbers(left), as_numbers(right, d.NUMBER, "an exponent")), ""
-    else:
-        dimension, unit = _product_dimension(operator, left, right), _scaled_unit(operator, left, right)
+    over, (dimension, unit) = shared_rows(left, right), _measure(operator, left, right)
     if isinstance(left, Vector) or isinstance(right, Vector):
         return Vector(_NUMPY[operator](_spread(left), _spread(right), dtype=float), dimension, over, unit)
     return Quantity(_compute(operator, left, right), dimension, over, unit)
+
+
+def are_numbers(left: Value, right: Value) -> bool:
+    """Whether each is a single number, as most are in a loop."""
+    return (
+        type(left) is Quantity is type(right) and type(left.value) in NUMBERS and type(right.value) in NUMBERS
+    )
+
+
+def arithmetic_of_numbers(operator: str, left: Quantity, right: Quantity) -> Quantity:
+    if operator == "^":
+        dimension, unit = _measure(operator, left, right)
+    else:
+        dimension, unit = _measure_of_numbers(
+            operator, left.dimension, left.unit, right.dimension, right.unit
+        )
+    a, b = left.value, right.value
+    are_whole = type(a) is int is type(b)
+    if are_whole and operator in "+-*" and abs(exact := _PYTHON[operator](a, b)) < LARGEST_WHOLE:
+        return Quantity(exact, dimension, None, unit)
+    would_raise = operator == "^" or (operator == "/" and not b)
+    result = float(_NUMPY[operator](a, b, dtype=float)) if would_raise else _PYTHON[operator](float(a), b)
+    stays_whole = are_whole and result.is_integer() and abs(result) < LARGEST_WHOLE
+    return Quantity(int(result) if stays_whole else result, dimension, None, unit)
+
+
+def _measure(operator: str, left: Quantity, right: Quantity) -> tuple[d.Dimension | None, str]:
+    """The dimension of the result, and the unit to show it in."""
+    if operator == "^":
+        return _power_dimension(as_numbers(left), as_numbers(right, d.NUMBER, "an exponent")), ""
+    if operator in "*/":
+        return _product_dimension(operator, left, right), _scaled_unit(operator, left, right)
+    _require_alike(left, right, "add" if operator == "+" else "subtract")
+    action = "add {} and {}" if operator == "+" else "subtract {1} from {0}"
+    unit = left.unit if left.unit == right.unit else (left.unit or right.unit).replace("%", "")
+    return common_dimension((left, right), action), unit
+
+
+@lru_cache(maxsize=1024)
+def _measure_of_numbers(
+    operator: str, first: d.Dimension | None, first_unit: str, second: d.Dimension | None, second_unit: str
+) -> tuple[d.Dimension | None, str]:
+    return _measure(operator, Quantity(1, first, None, first_unit), Quantity(1, second, None, second_unit))
 
 
 def _sums_of_loads(operator: str, left: Value, right: Value) -> list[Value]:
@@ -85,19 +125,16 @@ def _operands(value: Value) -> list[Value]:
 
 
 def _compute(operator: str, left: Quantity, right: Quantity) -> Any:
-    a, b = left.value, right.value
-    if operator in "+-*" and type(a) in (int, float) and type(b) in (int, float):
-        exact = _PYTHON[operator](a, b)
-        if type(a) is float or (type(b) is int and abs(exact) < 2**53):
-            return exact
     # In floats, so that nothing wraps round or grows without end; the evaluator refuses inf and NaN.
-    result = _NUMPY[operator](a, b, dtype=float)
+    result = _NUMPY[operator](left.value, right.value, dtype=float)
     stays_whole = left.is_whole and right.is_whole and np.all(result == np.floor(result))
     return whole_if_exact(result) if stays_whole else plain(result)
 
 
 def _spread(quantity: Quantity) -> Any:
-    return quantity.value if isinstance(quantity, Vector) else np.asarray(quantity.value)[..., None]
+    return (
+        quantity.value if isinstance(quantity, Vector) or quantity.rows is None else quantity.value[:, None]
+    )
 
 
 def _require_alike(left: Quantity, right: Quantity, verb: str) -> None:
@@ -138,16 +175,22 @@ def _power_dimension(base: Quantity, exponent: Quantity) -> d.Dimension | None:
 
 
 def compare(operator: str, left: Value, right: Value, span: Span) -> Truth:
-    if not all(isinstance(side, Quantity | list) for side in (left, right)) and operator in ("==", "!="):
-        same = _same(left, right)
-        return same if operator == "==" else Truth(plain(np.logical_not(same.value)), same.over)
-    left, right = as_numeric(left), as_numeric(right)
+    over = None
+    if not (are_numbers(left, right) and left.dimension == right.dimension):
+        if operator in ("==", "!=") and not (isinstance(left, _NUMERIC) and isinstance(right, _NUMERIC)):
+            same = _same(left, right)
+            return same if operator == "==" else Truth(plain(np.logical_not(same.value)), same.over)
+        left, right = as_numeric(left), as_numeric(right)
+        _require_comparable(operator, left, right)
+        over = shared_rows(left, right)
+    return Truth(holds(operator, left, right), over, Compared(operator, left, right, span))
+
+
+def _require_comparable(operator: str, left: Quantity, right: Quantity) -> None:
     _require_alike(left, right, "compare")
     common_dimension((left, right), "compare {} with {}")
     if operator not in ("==", "!=") and (isinstance(left, Vector) or isinstance(right, Vector)):
         raise EvaluationError("vectors have no order", "compare a part such as `.z`, or the `norm`")
-    over = shared_rows(left, right)
-    return Truth(holds(operator, left, right), over, Compared(operator, left, right, span))
 
 
 def excess(left: Quantity, right: Quantity) -> Any:
@@ -204,7 +247,7 @@ def choose(condition: Truth, then: Value, otherwise: Value) -> Value:
     if isinstance(then, str | Texts) and isinstance(otherwise, str | Texts):
         words = [side if isinstance(side, str) else side.words for side in (then, otherwise)]
         return Texts(np.where(chosen, *words), condition.over)
-    if not all(isinstance(side, Quantity | list) for side in (then, otherwise)):
+    if not (isinstance(then, _NUMERIC) and isinstance(otherwise, _NUMERIC)):
         raise EvaluationError(
             f"cannot choose between {noun(then)} and {noun(otherwise)} for each element",
             "pick elements with `where`",

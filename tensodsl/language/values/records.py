@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from tensodsl.diagnostics import listed, one_of
-from tensodsl.geometry.column import Column
+from tensodsl.geometry.column import GrowingTable
 from tensodsl.geometry.numbering import without_gaps
 from tensodsl.ir.arrays import Bools, Floats, Ints
 from tensodsl.language.values import dimensions as d
@@ -65,6 +65,16 @@ class Record:
     @property
     def title(self) -> str:
         return f"{self.kind} `{self.label}`" if self.label else f"the {self.kind}"
+
+    @cached_property
+    def lengths(self) -> list[tuple[str, int]]:
+        """Of the properties that have a value for each element, its material's included."""
+        material = self.fields["material"].fields if "material" in self.fields else {}
+        return [
+            (name, field.rows)
+            for name, field in (*self.fields.items(), *material.items())
+            if isinstance(field, Quantity) and field.rows is not None and field.rows != 1
+        ]
 
     def named(self, label: str) -> Record:
         return replace(self, label=label, is_declared=True)
@@ -133,7 +143,7 @@ def make_record(kind: str, fields: dict[str, Value]) -> Record:
     return Record(kind, fields)
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(eq=False)
 class Records:
     """A record for each element of a set. A record whose fields are arrays serves each with its own row."""
 
@@ -151,10 +161,9 @@ class Records:
             return Records(kind, list(value), np.arange(count), np.zeros(count, np.intp))
         if not is_record(value, kind):
             raise EvaluationError(f"expected a {kind}, but this is {noun(value)}")
-        for record in (value, value.fields.get("material", value)):
-            for name, field in record.fields.items():
-                if isinstance(field, Quantity) and field.rows not in (None, 1, count):
-                    raise ValueProblem(f"`{name}` has {field.rows:,} values for {count:,} elements")
+        for name, rows in value.lengths:
+            if rows != count:
+                raise ValueProblem(f"`{name}` has {rows:,} values for {count:,} elements")
         return Records(kind, [value], np.zeros(count, np.intp), np.arange(count))
 
     @property
@@ -233,29 +242,31 @@ class Records:
 class RecordColumn:
     """A record, or none, for each element."""
 
-    def __init__(self, kind: str) -> None:
+    def __init__(self, elements: GrowingTable, kind: str) -> None:
         self._kind = kind
         self._table: list[Record | None] = [None]
         self._places: dict[Record | None, int] = {None: 0}
-        self._entries = Column(np.intp, 2)  # the place in the table, and the row of that record
+        self._entries = elements.column(np.intp, 2)  # the place in the table, and the row of that record
 
     @property
     def given(self) -> Bools:
         return self._entries.values[:, 0] > 0
 
-    def extend(self, count: int) -> None:
-        self._entries.extend(0, count)
+    def assign(self, ids: Ints, value: Value, written: tuple[int, Ints] | None = None) -> None:
+        """If the value is `written` for other elements: their count, and which of them each id takes after."""
+        if is_record(value, self._kind) and not value.lengths:
+            self._entries[ids] = self._place(value), 0
+            return
+        count, rows = written or (len(ids), slice(None))
+        records = Records.spread(value, self._kind, count).take(rows)
+        places = np.array([self._place(record) for record in records.table], np.intp)
+        self._entries[ids] = np.column_stack([places[records.which], records.row])
 
-    def keep(self, rows: Ints) -> None:
-        self._entries.keep(rows)
-
-    def assign(self, ids: Ints, records: Records) -> None:
-        for record in records.table:
-            if record not in self._places:
-                self._places[record] = len(self._table)
-                self._table.append(record)
-        places = np.array([self._places[record] for record in records.table], np.intp)
-        self._entries.values[ids] = np.column_stack([places[records.which], records.row])
+    def _place(self, record: Record | None) -> int:
+        if record not in self._places:
+            self._places[record] = len(self._table)
+            self._table.append(record)
+        return self._places[record]
 
     def of(self, ids: Ints, over: Value = None) -> Records:
         which, row = self._entries.values.take(ids, axis=0).T

@@ -20,6 +20,7 @@ SetKind = Literal["node", "member", "panel", "chamber"]
 
 
 class Elements(Collection):
+    __slots__ = ()
     kind: str
 
     def take(self, rows: Any) -> Elements:
@@ -34,7 +35,7 @@ class Elements(Collection):
         return f"{article} {self.kind}" if len(self) == 1 else f"a set of {self.kind}s"
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(eq=False, slots=True)
 class Selection(Elements):
     kind: SetKind
     ids: Ints
@@ -65,7 +66,7 @@ class Selection(Elements):
         return None
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(eq=False, slots=True)
 class Edges(Elements):
     pairs: Ints
     stops: Ints | None = None  # (runs, stops) if these are runs, which can also outline panels
@@ -84,6 +85,10 @@ class Edges(Elements):
     @property
     def meshed(self) -> Bools:
         return np.broadcast_to(self.from_mesh, len(self))
+
+    @property
+    def has_chains(self) -> bool:
+        return self.chains is not None or (self.stops is not None and self.stops.shape[1] > 2)
 
     @property
     def chain_numbers(self) -> Ints:
@@ -179,13 +184,15 @@ def as_selection(value: Value, *kinds: SetKind) -> Selection:
 
 def nodes_in_order(value: Value) -> Ints:
     """Unlike a set, this may come back to a node."""
+    if isinstance(value, Selection) and value.kind == "node":
+        return value.ids
     parts = [as_selection(part, "node").ids for part in flattened(value, (list, Indexed))]
     return parts[0] if len(parts) == 1 else np.concatenate([np.zeros(0, np.intp), *parts])
 
 
 def run_through(stops: list[Ints]) -> Edges:
     """Sets pair up in order, and a single node joins each node of a set."""
-    sizes = {len(stop) for stop in stops} - {1}
+    sizes = set(map(len, stops)) - {1}
     if len(sizes) > 1:
         first, second = sorted(sizes)[:2]
         raise ValueProblem(
@@ -201,6 +208,8 @@ def run_through(stops: list[Ints]) -> Edges:
 
 
 def as_edges(value: Value) -> Edges:
+    if isinstance(value, Edges):
+        return value
     if isinstance(value, list) and not flattened(value):
         return Edges(np.zeros((0, 2), np.intp))
     elements = gathered(value)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
@@ -15,7 +16,8 @@ from tensodsl.language.values.errors import EvaluationError, ValueProblem, withi
 
 Value = Any  # any class that says what it is through `noun`, a str, or a list of values
 
-_LARGEST_WHOLE = 2**53
+LARGEST_WHOLE = 2**53
+NUMBERS = frozenset((int, float))  # the types of one number, for which Python is quicker than NumPy
 
 
 class Quantity:
@@ -97,7 +99,7 @@ class Truth:
     def __post_init__(self) -> None:
         # A goal walks every term, and a recursion can double them at each call.
         if isinstance(self.reason, Joined):
-            self.terms = sum(part.terms for part in self.reason.parts)
+            self.terms = sum([part.terms for part in self.reason.parts])
             within_limit(self.terms, limits.LIST_ITEMS, "terms in one condition")
 
     @property
@@ -138,6 +140,8 @@ class Range:
 class Collection:
     """A value that `for` can walk: one that is not a plain list or an array."""
 
+    __slots__ = ()
+
     def __len__(self) -> int:
         raise NotImplementedError
 
@@ -147,13 +151,22 @@ class Collection:
 
 def plain(value: Any) -> Any:
     """An array as it is, and a NumPy scalar as a Python one."""
-    return value.item() if isinstance(value, np.generic | np.ndarray) and not value.ndim else value
+    return value.item() if isinstance(value, (np.generic, np.ndarray)) and not value.ndim else value
+
+
+def is_finite(value: Value) -> bool:
+    """Only numbers can fail to be."""
+    if not isinstance(value, Quantity):
+        return True
+    if type(value.value) in NUMBERS:
+        return math.isfinite(value.value)
+    return np.count_nonzero(finite := np.isfinite(value.value)) == finite.size
 
 
 def whole_if_exact(values: Any) -> Any:
     """Values that are already rounded, as integers if they fit."""
     values = np.asarray(values)
-    return plain(values.astype(np.int64) if np.all(np.abs(values) < _LARGEST_WHOLE) else values)
+    return plain(values.astype(np.int64) if np.all(np.abs(values) < LARGEST_WHOLE) else values)
 
 
 def noun(value: Value) -> str:
@@ -175,6 +188,8 @@ def items_of(value: Value) -> tuple[int, Iterator[Value]]:
 
 
 def flattened(value: Value, nested: type | tuple[type, ...] = list) -> list[Value]:
+    if not isinstance(value, nested):
+        return [value]
     flat, pending, visited = [], [value], 0
     while pending:
         item = pending.pop()

@@ -57,10 +57,10 @@ def _split(model: Model, pieces: Pieces, cuts: Near) -> None:
 def _share_out(model: Model, shares: Floats) -> None:
     """A force and a sag hold for every piece as they stand. A force density must give the same force."""
     for name in ("length", "rest_length"):
-        model.stated[name].values *= shares
-    model.stated["q"].values /= shares
-    model.q_bounds.values /= shares[:, None]
-    model.beams.bow.values *= shares[model.beams.members.values, None]
+        model.stated[name].values[:] *= shares
+    model.stated["q"].values[:] /= shares
+    model.q_bounds.values[:] /= shares[:, None]
+    model.beams.bow.values[:] *= shares[model.beams.members.values, None]
 
 
 def _find_orbits(model: Model, members: Ints) -> None:
