@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -258,7 +259,7 @@ class Interpreter:
             if not states:
                 raise EvaluationError("this list has no loads")
         for number, state in enumerate(states, start=1):
-            own = name._replace(key=(*name.key, number)) if isinstance(value, list | Indexed) else name
+            own = replace(name, key=(*name.key, number)) if isinstance(value, list | Indexed) else name
             self.program.combos.append(state.named(self._state_name(own), statement.label.span))
             own.bind(self.program.combos[-1])
 
@@ -294,10 +295,9 @@ def _mark_failed(statement: s.Statement, scope: Scope) -> None:
                 scope.owner.names.setdefault(declaring.label.name, Failed)
 
 
-def _declare(evaluator: Evaluator, statement: s.Element, scope: Scope) -> None:
-    (declare_chamber if statement.kind == "chamber" else declarations.declare_element)(
-        evaluator, statement, scope
-    )
+def _element(interpreter: Interpreter, statement: s.Element, scope: Scope) -> None:
+    declare = declare_chamber if statement.kind == "chamber" else declarations.declare_element
+    declare(interpreter.evaluator, statement, scope)
 
 
 def _handed_to(run: Callable[[Evaluator, Any, Scope], None]) -> Callable[[Interpreter, Any, Scope], None]:
@@ -325,7 +325,7 @@ _RULES: dict[type, Callable[[Interpreter, Any, Scope], None]] = {
     s.Place: Interpreter._place,
     s.Node: _handed_to(declarations.declare_node),
     s.Mesh: _handed_to(declarations.declare_mesh),
-    s.Element: _handed_to(_declare),
+    s.Element: _element,
     s.Set: _handed_to(assignments.set_attributes),
     s.Support: _deferred_to("restraints"),
     s.Mass: _deferred_to("restraints"),

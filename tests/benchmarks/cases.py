@@ -83,6 +83,8 @@ CASES = {
         prepare=side("ours", "save_mesh", _DOME, _MESH),
     ),
     "sail": against_release_1(_SAIL, "peak", 3),
+    "sizing": against_release_1("tests/benchmarks/sized_bridge.tns", "steel_mass", 3),
+    "loops": against_release_1("tests/benchmarks/net_in_loops.tns", "whole_length", 3),
     "run": start_up("run", 1 / 3.5),
     "check": start_up("check", 1 / 1.5),
 }

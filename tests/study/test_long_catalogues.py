@@ -6,6 +6,7 @@ from itertools import product
 import numpy as np
 import pytest
 
+from tensodsl.ir.designs import with_number
 from tensodsl.solvers.optimization.selection import cheapest
 from tensodsl.study import resizing
 from tests.study.searching import opened, searched
@@ -73,3 +74,58 @@ def test_of_two_groups_the_cheapest_pair_is_picked(seed):
     picks = cheapest(group, areas, effect[:, None], np.ones(1))
     pairs = [list(pair) for pair in product(range(12), range(12, 24)) if effect[list(pair)].sum() >= -1]
     assert picks.tolist() == min(pairs, key=lambda pair: areas[pair].sum())
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_of_five_groups_the_cheapest_choice_is_picked(seed):
+    random = np.random.default_rng(seed)
+    areas, group = random.uniform(1, 10, 30), np.repeat(range(5), 6)
+    effect = -random.uniform(0.5, 1.5, 5)[group] / areas
+    picks = cheapest(group, areas, effect[:, None], np.ones(1))
+    every = np.array(list(product(*np.arange(30).reshape(5, 6))))
+    passing = every[effect[every].sum(axis=1) >= -1]
+    assert picks.tolist() == passing[areas[passing].sum(axis=1).argmin()].tolist()
+
+
+BRACED = """
+use std.sections
+use std.catalogues
+material steel { E = 200 GPa, density = 7850 kg/m^3 }
+let tubes = chs_tubes(steel)
+for i in 0..2 { for k in 0..1 { node p[i, k] = (4 * i, 0, 3 * k) m } }
+for i in 1..2 {
+  bar post[i]: p[i, 0] -- p[i, 1]
+  for k in 0..1 {
+    bar chord[i, k]: p[i - 1, k] -- p[i, k]
+    bar brace[i, k]: p[i - 1, k] -- p[i, 1 - k]
+  }
+}
+set bars { section = tubes[30] }
+support nodes: y
+support p[0]: pinned
+load crate { point p[2, 0]: 200 kN * down }
+analyze { method = "linear" }
+goal strong: abs(bars.force) / bars.section.area <= 300 MPa under crate
+goal stiff: -nodes.uz <= 15 mm under crate
+size bars: tubes
+"""
+
+
+def test_no_step_down_that_was_left_unsolved_would_have_passed():
+    best, score = (found := searched(resizing, BRACED)).best
+    steps = [
+        with_number(best, group, now - by) for group, now in enumerate(best) for by in (1, 2) if now >= by
+    ]
+    assert score.violation == 0
+    assert not all(map(found.known, steps))
+    assert all(one.rank >= score.rank for one in found(steps))
+
+
+def test_a_named_catalogue_is_made_once_unless_it_warns():
+    text = BRACED + 'goal of_steel: tubes[1].material == steel\nlet odd = warn_if(true, "odd", tubes[1])\n'
+    candidates = opened(text)[0]
+    spec = candidates.build(tuple(candidates.space.start))
+    tubes = [one.program.goals[0].scope.find("tubes") for one in (spec, candidates.written)]
+    assert tubes[0] is tubes[1]
+    assert [one.message for one in spec.warnings] == ["odd"]
+    assert candidates.score(tuple(candidates.space.high)).violation == 0

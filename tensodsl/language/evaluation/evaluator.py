@@ -21,7 +21,14 @@ from tensodsl.language.values.combinations import Combination, as_states
 from tensodsl.language.values.errors import DimensionProblem, EvaluationError, ValueProblem, located
 from tensodsl.language.values.records import Record, make_record
 from tensodsl.language.values.scope import Scope
-from tensodsl.language.values.sets import Elements, as_elements, gathered, nodes_in_order, run_through
+from tensodsl.language.values.sets import (
+    Elements,
+    Selection,
+    as_elements,
+    gathered,
+    nodes_in_order,
+    run_through,
+)
 from tensodsl.language.values.values import (
     Joined,
     Quantity,
@@ -298,7 +305,8 @@ class Evaluator(Context):
         source, indices = self.value(expr.source, scope), self._values(expr.indices, scope)
         if self.along:
             indices = self._at_midpoints(expr.span, indices)
-        return self._finite(access.indexed(self, source, indices), "this item is not defined")
+        item = access.indexed(self, source, indices)
+        return self._finite(item, "this item is not defined") if isinstance(item, Quantity) else item
 
     def _copy(self, expr: e.Copy, scope: Scope) -> Value:
         source = self.value(expr.source, scope)
@@ -351,6 +359,8 @@ def _rows(value: Value) -> bool:
 
 
 def _stop(value: Value) -> Any:
+    if isinstance(value, Selection) and value.kind == "node":
+        return value.ids
     if isinstance(value, Quantity):
         raise EvaluationError(
             f"`--` joins nodes, but this is {value.noun}", "to subtract a negative, write `a - -b`"

@@ -23,7 +23,7 @@ from tensodsl.language.model.chamber_table import StatedChamber
 from tensodsl.language.model.joints.pieces import Pieces
 from tensodsl.language.model.membrane_table import MembraneTable
 from tensodsl.language.values.errors import ValueProblem, within_limit
-from tensodsl.language.values.families import FrameDependent
+from tensodsl.language.values.families import FrameDependent, Key, indexed_name
 from tensodsl.language.values.placement import Frame
 from tensodsl.language.values.records import RecordColumn, Records
 from tensodsl.language.values.sets import Edges, Elements, Faces, Selection, SetKind, distinct_copies
@@ -46,7 +46,8 @@ _KINDS = {kind.name.lower(): int(kind) for kind in Kind}
 class Declaration(FrameDependent):
     """What one statement declared, with all its copies. For members and panels this is a group."""
 
-    name: str
+    stem: str  # its name with those of the parts around it, but without its own indices
+    key: Key
     span: Span
     keyword: str
     kind: SetKind
@@ -56,14 +57,18 @@ class Declaration(FrameDependent):
     _all: Selection | None = None
     _distinct: Ints | None = None
 
+    @property
+    def name(self) -> str:
+        return indexed_name(self.stem, self.key)
+
     def take_copies(self, copies: Ints) -> None:
         self.copies, self._all, self._distinct = copies, None, None
 
     def seen_from(self, frame: Frame) -> Selection:
-        if len(self.copies) == 1:
-            return self._whole()
-        seen = self.copies[: self.frame.copies_seen_from(frame)]
-        return Selection.of_copies(self.kind, seen, every_copy=self.copies)
+        if len(self.copies) > 1:
+            seen = self.copies[: self.frame.copies_seen_from(frame)]
+            return Selection.of_copies(self.kind, seen, every_copy=self.copies)
+        return self._whole()
 
     def _whole(self) -> Selection:
         if self._all is None:
@@ -72,7 +77,7 @@ class Declaration(FrameDependent):
 
     @property
     def ids(self) -> Ints:
-        return self._whole().ids
+        return self.copies[0] if self.copies.size == 1 else self._whole().ids
 
     def names(self, ids: Ints) -> list[str]:
         """As a spec would write them: `ridge[2]@3`, `net[17]`, `roof.nodes[4]`."""
@@ -249,7 +254,7 @@ class Model:
         return self.declarations[kind][self.owners[kind].values[number]]
 
     def owners_of(self, kind: SetKind, ids: Ints) -> list[Declaration]:
-        return [self.declarations[kind][owner] for owner in distinct(self.owners[kind].values[ids])]
+        return [self.declarations[kind][owner] for owner in distinct(self.owners[kind].values[ids]).tolist()]
 
     def names(self, kind: SetKind, ids: Ints) -> list[str]:
         names = np.empty(len(ids), object)
@@ -273,7 +278,7 @@ class Model:
         """A few names for a message, or `plain` for a table. A declaration that is meant whole goes by its own name."""
         owners, as_list = self.owners_of(kind, ids), listed if plain else quoted
         if sum(len(owner.ids) for owner in owners) == len(ids):
-            return as_list([owner.name for owner in owners], most=most)
+            return as_list([owner.name for owner in owners[:most]], len(owners), most)
         return as_list(self.names(kind, ids[:most]), len(ids), most)
 
     def member_problem(self, marked: Bools, message: str, *hints: str) -> ValueProblem:

@@ -15,7 +15,7 @@ from tensodsl.language.evaluation.keywords import keywords
 from tensodsl.language.evaluation.labels import NewName
 from tensodsl.language.model.chamber_table import StatedChamber
 from tensodsl.language.model.enclosures import branches, enclosure_of, looking_inward
-from tensodsl.language.model.model import Declaration, Model
+from tensodsl.language.model.model import Model
 from tensodsl.language.statements.assignments import targets
 from tensodsl.language.values import dimensions as d
 from tensodsl.language.values.coercion import as_flag, as_number, as_positive
@@ -59,7 +59,7 @@ def declare_chamber(evaluator: Evaluator, statement: s.Element, scope: Scope) ->
             "this `pressure` is below a vacuum", "it counts from the atmosphere", at=given["pressure"].span
         )
     numbers: dict[bytes, int] = {}
-    declaration, ids = Declaration(name.full, name.label.span, "chamber", "chamber", evaluator.frame), []
+    declaration, ids = name.declaration("chamber", "chamber", evaluator.frame), []
     for copy in np.sort(copies, axis=1):
         if copy[0] >= 0 and copy.tobytes() not in numbers:
             numbers[copy.tobytes()] = len(model.chambers)

@@ -23,17 +23,10 @@ from tensodsl.language.values.families import Key
 from tensodsl.language.values.placement import WORLD
 from tensodsl.language.values.records import Texts
 from tensodsl.language.values.scope import Scope
-from tensodsl.language.values.sets import Edges, Faces, Selection, SetKind, as_edges, as_faces
+from tensodsl.language.values.sets import Edges, Faces, Selection, as_edges, as_faces
 from tensodsl.language.values.values import Value
 from tensodsl.syntax import expressions as e
 from tensodsl.syntax import statements as s
-
-
-def _declaration(evaluator: Evaluator, name: NewName, keyword: str, kind: SetKind) -> Declaration:
-    declaration = Declaration(name.full, name.label.span, keyword, kind, evaluator.frame)
-    if keyword != "mesh":
-        name.bind(declaration)
-    return declaration
 
 
 def _add_nodes(evaluator: Evaluator, declaration: Declaration, points: Floats) -> Ints:
@@ -48,7 +41,8 @@ def _add_nodes(evaluator: Evaluator, declaration: Declaration, points: Floats) -
 def declare_node(evaluator: Evaluator, statement: s.Node, scope: Scope) -> None:
     name, model = NewName.of(evaluator, statement.label, scope), evaluator.model
     position = evaluator.read(statement.position, scope, as_vectors, d.LENGTH, "a node's position")
-    declaration, count = _declaration(evaluator, name, "node", "node"), model.count("node")
+    declaration, count = name.declaration("node", "node", evaluator.frame), model.count("node")
+    name.bind(declaration)
     with located(statement.position.span):
         ids = _add_nodes(evaluator, declaration, position.value.reshape(-1, 3))
     if ids.size == 1 and model.count("node") == count and evaluator.frame is WORLD:
@@ -65,7 +59,7 @@ def declare_mesh(evaluator: Evaluator, statement: s.Mesh, scope: Scope) -> None:
     name, frame = NewName.of(evaluator, statement.label, scope), evaluator.frame
     mesh = evaluator.read(statement.shape, scope, expect, UndeclaredMesh, "a mesh such as `grid(…)`")
     shape = mesh.shape
-    declaration = _declaration(evaluator, name, "mesh", "node")
+    declaration = name.declaration("mesh", "node", frame)
     declaration.is_generated = not mesh.is_imported and len(frame.operations) == 1
     with located(statement.shape.span):
         ids = _add_nodes(evaluator, declaration, shape.points)
@@ -160,18 +154,19 @@ def _add_members(
             else "nodes at one point are one node: move one end",
         )
     start = model.count("member")
-    within_limit(len(frame.operations) * len(pairs), 4 * limits.MEMBERS, "copies of members")
     if len(frame.operations) == 1:  # nothing merges here, so that an edge listed twice is found to be doubled
         edges, orbit = given, np.arange(start, start + len(pairs))
         copies, copy = orbit[None], 0
     else:
+        within_limit(len(frame.operations) * len(pairs), 4 * limits.MEMBERS, "copies of members")
         every = node_copies(model, pairs.ravel(), frame).reshape(len(frame.operations), -1, 2)
         new, copies = _numbered(edge_keys(every), every.min(axis=2) >= 0, start)
         copy, row = np.divmod(new, max(len(pairs), 1))
         edges = Edges(every[copy, row], chains=given.chains_of_copies(new), from_mesh=given.meshed[row])
         orbit = np.where(copies >= 0, copies, copies.max(initial=0)).min(axis=0)[row]
     within_limit(start + len(orbit), limits.MEMBERS, "members")
-    declaration = _declaration(evaluator, name, statement.kind, "member")
+    declaration = name.declaration(statement.kind, "member", frame)
+    name.bind(declaration)
     model.add_members(declaration, edges, orbit)
     if statement.kind == "beam":
         model.beams.add(np.arange(start, start + len(orbit)), frame.operations[copy, :3, :3])
@@ -196,6 +191,7 @@ def _add_panels(
     every = face_copies(model, faces, frame)
     exists = (every.total((every.corners < 0).astype(int)) == 0).reshape(count, -1)
     new, copies = _numbered(face_keys(every) if count > 1 else np.arange(len(given)), exists, start)
-    declaration = _declaration(evaluator, name, statement.kind, "panel")
+    declaration = name.declaration(statement.kind, "panel", frame)
+    name.bind(declaration)
     model.add_panels(declaration, every.take(new))
     return declaration, copies

@@ -36,6 +36,7 @@ class Family(FrameDependent):
     indices: int
     entries: dict[Key, Value] = field(default_factory=dict)
     spans: dict[Key, Span] = field(default_factory=dict)
+    _last_seen: Indexed | None = None
 
     def add(self, key: Key, entry: Value, span: Span) -> None:
         if len(key) != self.indices:
@@ -54,10 +55,12 @@ class Family(FrameDependent):
         self.entries[key], self.spans[key] = entry, span
 
     def seen_from(self, frame: Frame) -> Indexed:
-        return Indexed(self, frame)
+        if self._last_seen is None or self._last_seen.frame is not frame:
+            self._last_seen = Indexed(self, frame)
+        return self._last_seen
 
 
-@dataclass(eq=False, slots=True)
+@dataclass(frozen=True, eq=False)
 class Indexed(Collection):
     """A family as a value: a list of its entries that is indexed by their labels."""
 

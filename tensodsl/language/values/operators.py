@@ -1,5 +1,6 @@
 """Arithmetic, comparison and `if … then … else`, element by element."""
 
+import math
 import operator as python
 from functools import lru_cache
 from typing import Any
@@ -30,7 +31,7 @@ from tensodsl.language.values.values import (
 # Rounding must not decide a comparison: 0.1 m + 0.2 m <= 0.3 m holds.
 _ROUNDING = 1e-12
 _NUMERIC = Quantity, list
-_PYTHON = {"+": python.add, "-": python.sub, "*": python.mul, "/": python.truediv}
+_PYTHON = {"+": python.add, "-": python.sub, "*": python.mul, "/": python.truediv, "^": math.pow}
 _NUMPY = {"+": np.add, "-": np.subtract, "*": np.multiply, "/": np.divide, "^": np.power}
 
 
@@ -72,18 +73,17 @@ def are_numbers(left: Value, right: Value) -> bool:
 
 
 def arithmetic_of_numbers(operator: str, left: Quantity, right: Quantity) -> Quantity:
-    if operator == "^":
-        dimension, unit = _measure(operator, left, right)
-    else:
-        dimension, unit = _measure_of_numbers(
-            operator, left.dimension, left.unit, right.dimension, right.unit
-        )
     a, b = left.value, right.value
+    dimension, unit = _measure_of_numbers(
+        operator, left.dimension, left.unit, right.dimension, right.unit, b if operator == "^" else 1
+    )
     are_whole = type(a) is int is type(b)
     if are_whole and operator in "+-*" and abs(exact := _PYTHON[operator](a, b)) < LARGEST_WHOLE:
         return Quantity(exact, dimension, None, unit)
-    would_raise = operator == "^" or (operator == "/" and not b)
-    result = float(_NUMPY[operator](a, b, dtype=float)) if would_raise else _PYTHON[operator](float(a), b)
+    try:
+        result = _PYTHON[operator](float(a), b)
+    except (ArithmeticError, ValueError):  # where NumPy gives inf or NaN, which the evaluator refuses by name
+        result = float(_NUMPY[operator](a, b, dtype=float))
     stays_whole = are_whole and result.is_integer() and abs(result) < LARGEST_WHOLE
     return Quantity(int(result) if stays_whole else result, dimension, None, unit)
 
@@ -102,9 +102,16 @@ def _measure(operator: str, left: Quantity, right: Quantity) -> tuple[d.Dimensio
 
 @lru_cache(maxsize=1024)
 def _measure_of_numbers(
-    operator: str, first: d.Dimension | None, first_unit: str, second: d.Dimension | None, second_unit: str
+    operator: str,
+    first: d.Dimension | None,
+    first_unit: str,
+    second: d.Dimension | None,
+    second_unit: str,
+    exponent: float,
 ) -> tuple[d.Dimension | None, str]:
-    return _measure(operator, Quantity(1, first, None, first_unit), Quantity(1, second, None, second_unit))
+    return _measure(
+        operator, Quantity(1, first, None, first_unit), Quantity(exponent, second, None, second_unit)
+    )
 
 
 def _sums_of_loads(operator: str, left: Value, right: Value) -> list[Value]:

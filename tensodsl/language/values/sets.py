@@ -184,24 +184,19 @@ def as_selection(value: Value, *kinds: SetKind) -> Selection:
 
 def nodes_in_order(value: Value) -> Ints:
     """Unlike a set, this may come back to a node."""
-    if isinstance(value, Selection) and value.kind == "node":
-        return value.ids
     parts = [as_selection(part, "node").ids for part in flattened(value, (list, Indexed))]
     return parts[0] if len(parts) == 1 else np.concatenate([np.zeros(0, np.intp), *parts])
 
 
 def run_through(stops: list[Ints]) -> Edges:
     """Sets pair up in order, and a single node joins each node of a set."""
-    sizes = set(map(len, stops)) - {1}
-    if len(sizes) > 1:
-        first, second = sorted(sizes)[:2]
+    if len(several := set(map(len, stops)) - {1}) > 1:
+        first, second = sorted(several)[:2]
         raise ValueProblem(
             f"cannot pair {first} nodes with {second}",
             "outside its symmetry block a name means the whole orbit: pick one copy with `@1`",
         )
-    table = np.empty((sizes.pop() if sizes else 1, len(stops)), np.intp)
-    for column, stop in enumerate(stops):
-        table[:, column] = stop
+    table = np.column_stack(np.broadcast_arrays(*stops)) if several else np.array(stops).T
     if len(stops) == 2:
         return Edges(table, table)
     return Edges(table[:, list(pairwise(range(len(stops))))].reshape(-1, 2), table)

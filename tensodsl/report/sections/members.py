@@ -1,6 +1,7 @@
 """Forces and the cut list, group by group."""
 
 import re
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -23,6 +24,7 @@ class Row(NamedTuple):
     ids: Ints
 
 
+@lru_cache(maxsize=1024)
 def without_indices(name: str) -> str:
     return re.sub(r"\[[^\]]*\]", "", name)
 
@@ -42,7 +44,7 @@ def merged_groups(model: Model, style: Style, only: str = "") -> list[Row]:
     ]
     merged: dict[tuple[str, str], list[Ints]] = {}
     for group in groups:
-        name = group.name if len(groups) <= style.most_rows else without_indices(group.name)
+        name = group.name if len(groups) <= style.most_rows else without_indices(group.stem)
         merged.setdefault((name, group.keyword), []).append(group.ids)
     return [Row(name, kind, np.concatenate(parts)) for (name, kind), parts in merged.items()]
 
