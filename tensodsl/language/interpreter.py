@@ -15,6 +15,7 @@ from tensodsl.language.builtins import builtin_scope
 from tensodsl.language.builtins.groups import as_group
 from tensodsl.language.evaluation import imports
 from tensodsl.language.evaluation.aliases import aliased
+from tensodsl.language.evaluation.bound_records import BoundRecords
 from tensodsl.language.evaluation.context import EarlyValue
 from tensodsl.language.evaluation.evaluator import Evaluator
 from tensodsl.language.evaluation.failures import Failures
@@ -55,7 +56,11 @@ _RESTRICTED = {*_TOP_LEVEL, *_LOADS, *_STAGING, s.Binding}  # even outside loads
 
 
 class Interpreter:
-    def __init__(self, overrides: Overrides, chosen: Mapping[str, Value]) -> None:
+    def __init__(
+        self, overrides: Overrides, chosen: Mapping[str, Value], records: Mapping[int, Value] | None = None
+    ) -> None:
+        """`records` are those of an earlier run with the same params."""
+        self.records = BoundRecords(records or {})
         self.evaluator = Evaluator()
         self.failures = Failures(self.evaluator)
         self.program = Program()
@@ -175,7 +180,8 @@ class Interpreter:
             self.program.param_values[name.name] = value
         else:
             self.evaluator.provisional.clear()
-            value = self.evaluator.value(statement.value, scope)
+            find = self.evaluator.value if self._collector else partial(self.records.value, self.evaluator)
+            value = find(statement.value, scope)
             for read in self.evaluator.provisional:
                 hint = f"to follow the design, write `fn {name.name}() = …`"
                 self.evaluator.early_values.append(EarlyValue(name.name, name.span, hint, *read))

@@ -73,11 +73,18 @@ def evaluating() -> Iterator[None]:
 
 class Spec:
     def __init__(
-        self, source: Source, overrides: Overrides, chosen: Mapping[str, Value] | None = None
+        self,
+        source: Source,
+        overrides: Overrides,
+        chosen: Mapping[str, Value] | None = None,
+        alike: Spec | None = None,
     ) -> None:
-        """Raises SpecError with every fault that can be found without solving. `chosen` sets variables, by key."""
+        """Raises SpecError with every fault that can be found without solving.
+
+        `chosen` sets variables, by key. `alike` is the same spec with the same params, whose catalogues are reused.
+        """
         self.source, self.settings = source, (dict(overrides), dict(chosen or {}))
-        self._interpreter = Interpreter(overrides, chosen or {})
+        self._interpreter = Interpreter(overrides, chosen or {}, alike and alike._interpreter.records.kept)
         self.evaluator, self._failures = self._interpreter.evaluator, self._interpreter.failures
         self.program = self._interpreter.program
         self.model, self.options = self.evaluator.model, self.evaluator.options

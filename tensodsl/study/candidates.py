@@ -33,7 +33,8 @@ class Candidates:
 
     def build(self, design: Design) -> Spec:
         chosen = {one.key: one.value(number) for one, number in zip(self.variables, design, strict=True)}
-        return Spec(self.source, self.overrides, chosen)
+        only_sizes = all(one.members is not None for one in self.variables)
+        return Spec(self.source, self.overrides, chosen, self.written if only_sizes else None)
 
     def score(self, design: Design) -> Score:
         try:

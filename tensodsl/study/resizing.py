@@ -6,13 +6,17 @@ import numpy as np
 
 from tensodsl.ir.designs import Design, Score, all_margins, with_number
 from tensodsl.language.plans.design_plan import Search
+from tensodsl.study.approximation import Approximation
 from tensodsl.study.candidates import Candidates
 from tensodsl.study.score_cache import ScoreCache
-from tensodsl.study.section_goals import SectionGoals, proposal
+from tensodsl.study.section_goals import Screening, SectionGoals
 from tensodsl.study.sensitivities import Sensitivities
 
+_Step = tuple[int, float]  # a group, and its new place
+
 _ROUNDS = 30
-_LEAPS = 4
+_LEAPS = 8
+_APPROXIMATIONS = 4
 _FEW = 60  # designs that are worth solving only in case one is better
 _STEPS_DOWN = 2  # that are always tried
 _DOUBT = 0.02  # in a margin that is predicted
@@ -23,25 +27,29 @@ def search(candidates: Candidates, score_cache: ScoreCache, settings: Search) ->
     sensitivities = Sensitivities(candidates, score_cache)
     start, largest = (tuple(one.tolist()) for one in (candidates.space.start, candidates.space.high))
     own = SectionGoals(sensitivities, candidates.variables)
+    trimmed = []
     for design in (start, largest):
         has_feasible = score_cache.best and not score_cache.best.score.violation
         if design is largest and sum(largest) > _FEW and has_feasible:
             return  # a second start is worth its cost only with short catalogues
         if np.isfinite(sensitivities.score(design).objective):
             end = _resize(own, sensitivities, design, settings.iterations or _ROUNDS)
+            approximation = None
             if sum(largest) > _FEW and score_cache([end])[0].violation:
-                end = _stiffen(own, sensitivities, score_cache, end)
-            _trim(own, score_cache, _strengthen(score_cache, end, largest), largest)
+                end, approximation = _stiffen(candidates, own, sensitivities, score_cache, end)
+            end = _trim(own, score_cache, _strengthen(score_cache, end, largest), largest, approximation)
+            trimmed.append(end)
     assert score_cache.best
-    _trim(own, score_cache, score_cache.best.design, largest)
+    if score_cache.best.design not in trimmed:
+        _trim(own, score_cache, score_cache.best.design, largest)
 
 
 def _resize(own: SectionGoals, sensitivities: Sensitivities, design: Design, rounds: int) -> Design:
     """With forces held, then analysed again. A cycle ends in the largest section that each group had in it."""
     path = [design]
     for _ in range(rounds):
-        options = zip(own.passing(design), design, strict=True)
-        design = tuple(passing[0] if passing else now for passing, now in options)
+        if screening := own.screening(design):
+            design = tuple(next(screening.passing(group), now) for group, now in enumerate(design))
         if design in path:
             return tuple(np.max(path[path.index(design) :], axis=0).tolist())
         if not np.isfinite(sensitivities.score(design).objective):
@@ -51,15 +59,25 @@ def _resize(own: SectionGoals, sensitivities: Sensitivities, design: Design, rou
 
 
 def _stiffen(
-    own: SectionGoals, sensitivities: Sensitivities, score_cache: ScoreCache, design: Design
-) -> Design:
+    candidates: Candidates,
+    own: SectionGoals,
+    sensitivities: Sensitivities,
+    score_cache: ScoreCache,
+    design: Design,
+) -> tuple[Design, Approximation | None]:
     """Leaps to about where the goals of the whole hold, since single steps through a long catalogue are many."""
     path: list[Design] = []
+    made: list[Approximation] = []
     while design not in path and np.isfinite(sensitivities.score(design).objective):
         path.append(design)
-        if len(path) <= _LEAPS:
-            design = proposal(own, score_cache, design)
-    return min(path, key=lambda one: score_cache([one])[0].rank, default=design)
+        if len(path) > _LEAPS:
+            break
+        if not (made and made[-1].predicts(design)):
+            if len(made) == _APPROXIMATIONS or not (screening := own.screening(design)):
+                break
+            made.append(Approximation(candidates, score_cache, screening, design))
+        design = made[-1].proposal(design)
+    return min(path, key=lambda one: score_cache([one])[0].rank, default=design), made[-1] if made else None
 
 
 def _strengthen(score_cache: ScoreCache, design: Design, largest: Design) -> Design:
@@ -87,21 +105,36 @@ def _shortfall(score: Score) -> float:
     return score.violation + float(np.log1p(np.maximum(lacks, 0)).sum())
 
 
-def _trim(own: SectionGoals, score_cache: ScoreCache, design: Design, largest: Design) -> None:
+def _trim(
+    own: SectionGoals,
+    score_cache: ScoreCache,
+    design: Design,
+    largest: Design,
+    approximation: Approximation | None = None,
+) -> Design:
     """Takes the best change until there is none. So at its end no group can step down."""
     is_long = sum(largest) > _FEW
-    passing = own.passing(design) if is_long else None
+    screening = own.screening(design) if is_long else None
     while True:
-        steps = _steps_down(passing, design)
+        steps = _worth_solving(score_cache, approximation, design, _steps_down(design, is_long, screening))
         if better := _best(score_cache, design, steps):
             better = _with_other_gains(score_cache, design, better, steps) if is_long else better
         else:
             trades = _trades(design, largest)
             trades = _promising(score_cache, design, trades) if is_long else trades
-            better = _best(score_cache, design, trades + _steps_up(design, largest))
+            steps = _worth_solving(score_cache, approximation, design, _steps_up(design, largest))
+            better = _best(score_cache, design, trades + steps)
         if not better:
-            return
+            return design
         design = better
+
+
+def _worth_solving(
+    score_cache: ScoreCache, approximation: Approximation | None, design: Design, steps: list[_Step]
+) -> list[Design]:
+    if approximation and not score_cache([design])[0].violation and approximation.predicts(design):
+        steps = [step for step in steps if not approximation.rules_out(design, *step)]
+    return [with_number(design, *step) for step in steps]
 
 
 def _with_other_gains(score_cache: ScoreCache, design: Design, best: Design, steps: list[Design]) -> Design:
@@ -118,20 +151,20 @@ def _best(score_cache: ScoreCache, design: Design, others: list[Design]) -> Desi
     return [None, *others][ranks.index(min(ranks))]
 
 
-def _steps_down(passing: list[list[float]] | None, design: Design) -> list[Design]:
-    """A section may fail where a lighter one passes, so the next is not enough. With no `passing`, it is all of them."""
+def _steps_down(design: Design, is_long: bool, screening: Screening | None) -> list[_Step]:
+    """A section may fail where a lighter one passes, so the next is not enough. Short catalogues are tried whole."""
     steps = []
     for group, now in enumerate(design):
         places = [float(place) for place in range(int(now))]
-        if passing is not None:
-            held = [place for place in passing[group] if place < now]
+        if is_long:
+            held = list(screening.passing(group, below=now)) if screening else []
             places = sorted({*held[:1], *held[-_STEPS_DOWN:], *places[-_STEPS_DOWN:]})
-        steps += [with_number(design, group, place) for place in places]
+        steps += [(group, place) for place in places]
     return steps
 
 
-def _steps_up(design: Design, largest: Design) -> list[Design]:
-    return [with_number(design, group, now + 1) for group, now in enumerate(design) if now < largest[group]]
+def _steps_up(design: Design, largest: Design) -> list[_Step]:
+    return [(group, now + 1) for group, now in enumerate(design) if now < largest[group]]
 
 
 def _trades(design: Design, largest: Design) -> list[Design]:

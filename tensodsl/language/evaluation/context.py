@@ -265,5 +265,10 @@ class Context:
             self._warnings.setdefault((found.span, topic or message), found)
 
     @property
+    def remarks(self) -> int:
+        """How much has been noted for the report so far."""
+        return len(self._warnings) + len(self.unsourced) + len(self.provisional)
+
+    @property
     def warnings(self) -> list[Diagnostic]:
         return list(self._warnings.values())

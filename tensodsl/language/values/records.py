@@ -104,7 +104,7 @@ def checked_field(kind: str, name: str, value: Value, that_matter: Callable[[Boo
     if name == "hardening" and np.any(that_matter(quantity.value >= 1)):
         raise ValueProblem("`hardening` is a share of the stiffness, and must be less than 100 %")
     too_small = quantity.value < 0 if name in _MAY_BE_ZERO else quantity.value <= 0
-    if name not in _ANY_SIGN and np.any(that_matter(too_small)):
+    if name not in _ANY_SIGN and np.count_nonzero(that_matter(too_small)):
         raise ValueProblem(f"`{name}` must be {'at least' if name in _MAY_BE_ZERO else 'more than'} 0")
     return Quantity(quantity.value, wanted, None, quantity.unit)
 

@@ -5,6 +5,9 @@ import numpy as np
 from tensodsl.ir.arrays import Floats, Ints
 from tensodsl.solvers.numerics.tolerances import NOISE, SAME
 
+_NEARBY = 9  # options of a group
+_MOST_KEPT = 1_000  # partial choices
+
 
 def cheapest(group: Ints, cost: Floats, effect: Floats, margins: Floats) -> Ints:
     """An option for each group, such that no margin is negative if that can be reached.
@@ -44,7 +47,30 @@ def cheapest(group: Ints, cost: Floats, effect: Floats, margins: Floats) -> Ints
             else:
                 continue
             (room, extra, gain), is_improved = changes(), True
-    return picks
+    return _best_nearby(group, extra, gain, room, picks) if len(room) else picks
+
+
+def _best_nearby(group: Ints, extra: Floats, gain: Floats, room: Floats, picks: Ints) -> Ints:
+    """Changes any number of groups a little, by dynamic programming on the margin with the least room."""
+    tightest = room.argmin()
+    costs, rooms, choices = np.zeros(1), room[None], picks[None]
+    for number in range(len(picks)):
+        options = np.flatnonzero(group == number)
+        options = options[np.argsort(np.abs(extra[options]), kind="stable")[:_NEARBY]]
+        sums = np.add.outer(costs, extra[options]).ravel()
+        kept = _front(sums, np.add.outer(rooms[:, tightest], gain[options, tightest]).ravel())
+        earlier, option = np.divmod(kept, len(options))
+        costs, rooms, choices = sums[kept], rooms[earlier] + gain[options[option]], choices[earlier]
+        choices[:, number] = options[option]
+    better = np.flatnonzero((_lack(rooms) == 0) & (costs < -SAME * np.ptp(extra)))
+    return choices[better[0]] if len(better) else picks
+
+
+def _front(costs: Floats, rooms: Floats) -> Ints:
+    """From the cheapest, those with more room than any cheaper. Of too many, those that change the cost least."""
+    order = np.lexsort((-rooms, costs))
+    front = order[np.diff(np.maximum.accumulate(rooms[order]), prepend=-np.inf) > 0]
+    return front[np.sort(np.argsort(np.abs(costs[front]), kind="stable")[:_MOST_KEPT])]
 
 
 def _lack(margins: Floats) -> Floats:
