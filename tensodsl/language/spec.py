@@ -84,7 +84,8 @@ class Spec:
         `chosen` sets variables, by key. `alike` is the same spec with the same params, whose catalogues are reused.
         """
         self.source, self.settings = source, (dict(overrides), dict(chosen or {}))
-        self._interpreter = Interpreter(overrides, chosen or {}, alike and alike._interpreter.records.kept)
+        records = alike._interpreter.records.kept if alike else {}
+        self._interpreter: Interpreter = Interpreter(overrides, chosen or {}, records)
         self.evaluator, self._failures = self._interpreter.evaluator, self._interpreter.failures
         self.program = self._interpreter.program
         self.model, self.options = self.evaluator.model, self.evaluator.options

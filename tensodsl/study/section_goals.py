@@ -104,5 +104,5 @@ class SectionGoals:
         """None where nothing can be told."""
         if design not in self._last:
             base = self._sensitivities.outcome(design)
-            self._last = {design: base and Screening(base, self._groups, self._readers)}
+            self._last = {design: Screening(base, self._groups, self._readers) if base else None}
         return self._last[design]

@@ -156,7 +156,8 @@ def _add_members(
     start = model.count("member")
     if len(frame.operations) == 1:  # nothing merges here, so that an edge listed twice is found to be doubled
         edges, orbit = given, np.arange(start, start + len(pairs))
-        copies, copy = orbit[None], 0
+        copies: Ints = orbit[None]
+        copy: Ints | int = 0
     else:
         within_limit(len(frame.operations) * len(pairs), 4 * limits.MEMBERS, "copies of members")
         every = node_copies(model, pairs.ravel(), frame).reshape(len(frame.operations), -1, 2)
