@@ -84,10 +84,11 @@ class StepState:
 class Trial(NamedTuple):
     configuration: Configuration
     residual: Floats  # on the free dofs
-    errors: Floats  # the residual over its tolerance
-    changes: Floats  # the mean rates over the step, less the first ones
+    rates: Floats  # as in `StepState`, where the forces balance
     drag: Floats
-    drive: float
+    balanced: bool = False
+    tolerance: float = 0.0  # the greatest of any dof, if it was found
+    drive: float = 0.0
 
 
 class Step:
@@ -102,32 +103,35 @@ class Step:
     ) -> None:
         self.start, self.loaded, self.span, self.assembler = start, loaded, span, loaded.assembler
         self._weights, self._inertia, self._damping = weights, inertia, damping
-        self._carried = damping.carried(start.configuration.loaded, loaded)
         ahead = weights.late * span * start.rates[0]
         self._relief = damping.relief(start.configuration, ahead)
         self._rate = weights.lead / span
         self._of_mass = self._rate * (self._rate / weights.late + damping.of_mass)
+        # The rates are linear in the move. These are theirs if there is none.
+        self._unmoved = (1 - weights.lead) * start.rates
+        self._unmoved[1] += self._rate / weights.late * (self._unmoved[0] - start.velocity)
+        self._unmoved[2] -= self._rate * damping.carried(start.configuration.loaded, loaded)
 
-    def trial(self, displacement: Floats) -> Trial:
-        start, (late, lead, _), damping = self.start, self._weights, self._damping
-        first, last = start.configuration, self.loaded.displaced(displacement)
+    def trial(self, displacement: Floats, limit: float = np.inf) -> Trial:
+        """A residual above the `limit` counts as out of balance, which saves finding its tolerance."""
+        late, first, last = self._weights.late, self.start.configuration, self.loaded.displaced(displacement)
         moved = displacement - first.state.displacement
-        velocity = start.rates[0] + lead * (moved / self.span - start.rates[0])
-        steps = [moved, (velocity - start.velocity) / late, moved - self._carried]
-        steps += [*(last.damped - first.damped)]
-        changes = np.array(steps) / self.span - start.rates
-        rates = start.rates + lead * changes
-        drag, inertia = damping.force(rates[2:], self._relief), self._inertia.times(rates[1])
+        rates = np.array([moved, self._rate / late * moved, moved, *(last.damped - first.damped)])
+        rates *= self._rate
+        rates += self._unmoved
+        drag, inertia = self._damping.force(rates[2:], self._relief), self._inertia.times(rates[1])
         internal = (2 * late - 1) * last.internal
         if late < 1:
             internal += (2 - 2 * late) * mean_force(first.state, last.state)
         load = first.state.applied + late * (last.state.applied - first.state.applied)
         residual = self.assembler.reduce(load - internal - inertia - drag[0])
+        if (sizes := np.abs(residual)).max() > limit:
+            return Trial(last, residual, rates, drag)
         pushes = lengths(inertia) + lengths(last.state.applied - first.state.applied)
         pushes += lengths(last.internal - first.internal)
-        drive = max(start.drive, float(pushes[self.assembler.nodes].max()))
-        errors = np.abs(residual) / self._tolerance(last, pushes, drive)[self.assembler.nodes]
-        return Trial(last, residual, errors, changes, drag, drive)
+        drive = max(self.start.drive, float(pushes[self.assembler.nodes].max()))
+        tolerance = self._tolerance(last, pushes, drive)[self.assembler.nodes]
+        return Trial(last, residual, rates, drag, bool((sizes <= tolerance).all()), tolerance.max(), drive)
 
     def _tolerance(self, last: Configuration, pushes: Floats, drive: float) -> Floats:
         """(rows,): small beside what drives the motion and what meets at the node, as far as rounding allows."""
@@ -155,10 +159,11 @@ class Step:
         return matrix.plus(self._of_mass * self._inertia.on(assembler))
 
     def end(self, trial: Trial) -> StepState:
-        start, late = self.start, self._weights.late
-        velocity = start.velocity + self.span * (start.rates[1] + trial.changes[1])
+        start, (late, lead, _) = self.start, self._weights
+        changes = (trial.rates - start.rates) / lead  # the mean rates over the step, less the first ones
+        velocity = start.velocity + self.span * (start.rates[1] + changes[1])
         # The midpoint rule has no use for rates at the ends, which would swing from step to step.
-        rates = start.rates + trial.changes / (late if late > 0.5 else 1)
+        rates = start.rates + changes / (late if late > 0.5 else 1)
         time = start.configuration.loaded.time + late * self.span
         drag_rate = (trial.drag - start.drag) / (time - start.drag_time)
         residual = float(np.abs(trial.residual).max())

@@ -55,7 +55,8 @@ class AxialMembers(Chords, Elements):
         return AxialResponse(self, self.relative(displacement))
 
     def under(self, load: LoadState) -> Self:
-        return self.loaded(self.own(load.on_members), self.own(load.thermal_strain))
+        along, strain = self.own(load.on_members), self.own(load.thermal_strain)
+        return self.loaded(along, strain) if along.any() or strain.any() or self.load.any() else self
 
     def loaded(self, load: Floats, thermal_strain: Floats) -> Self:
         growth = self.rest_length * thermal_strain
@@ -229,12 +230,14 @@ class AxialResponse(Deforming):
         """The mean axial force, its derivative by the last length, and the direction it acts in."""
         members, first, last = self.elements, before.stretch, self.stretch
         stiffness = (members.nominal_stiffness + before.elements.nominal_stiffness) / 2
+        chords = 2 * members.chord + before.relative + self.relative
+        direction = chords / (before.length + self.length)[:, None]
+        if not (members.cable & (np.minimum(first, last) < 0)).any():
+            return stiffness * (first + last) / 2, stiffness / 2, direction
         taut = [np.where(members.cable, np.maximum(stretch, 0), stretch) for stretch in (first, last)]
         engaged = ~members.cable | (last >= 0)
         share = np.divide(taut[1] - taut[0], last - first, out=engaged * 1.0, where=last != first)
         rate = np.where(engaged, share * (2 - share), share**2) * stiffness / 2
-        chords = 2 * members.chord + before.relative + self.relative
-        direction = chords / (before.length + self.length)[:, None]
         return stiffness * share * (taut[0] + taut[1]) / 2, rate, direction
 
     def _hanging_mean(self, before: "AxialResponse") -> Secant:

@@ -11,6 +11,8 @@ from tensodsl.ir.structure import Kind, Pieces
 from tensodsl.solvers.elements.vectors import dots, lengths
 from tensodsl.solvers.numerics.tolerances import ROUNDING
 
+_ON_ENDS = np.hstack([-np.eye(3), np.eye(3)])  # a product is far quicker than to interleave short rows
+
 
 @dataclass(frozen=True)
 class Chords:
@@ -78,7 +80,7 @@ def straight_tangent(direction: Floats, along: Floats, across: Floats) -> Floats
 
 
 def end_forces(pull: Floats) -> Floats:
-    return np.concatenate([-pull, pull], axis=1).reshape(-1, 2, 3)
+    return (pull @ _ON_ENDS).reshape(-1, 2, 3)
 
 
 def straight_force_range(force: Floats, direction: Floats, load: Floats) -> Floats:

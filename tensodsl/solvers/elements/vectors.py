@@ -23,6 +23,11 @@ def sum_at(places: Ints, vectors: Floats, count: int) -> Floats:
     return sums
 
 
+def at_rows(dofs: Ints, values: Floats, count: int) -> Floats:
+    """(count,): the sum of a value over the elements at each row."""
+    return np.bincount(dofs.ravel(), np.repeat(values, dofs.shape[1]), count) + 0.0
+
+
 EVEN = np.zeros(())  # the uneven part of loads that have none
 
 

@@ -16,7 +16,7 @@ import numpy as np
 from tensodsl.ir.arrays import Floats
 from tensodsl.solvers.elements.interface import Deforming, Elements, FollowerLoad, Response
 from tensodsl.solvers.elements.records import Contact, LoadState, Stiffness
-from tensodsl.solvers.elements.vectors import Loads, lengths, sum_at
+from tensodsl.solvers.elements.vectors import Loads, at_rows, lengths, sum_at
 from tensodsl.solvers.numerics.tolerances import EQUILIBRIUM, ROUNDING
 from tensodsl.solvers.system.model import Model
 from tensodsl.solvers.system.rigid_body_modes import FreePart
@@ -41,9 +41,21 @@ class State:
     applied: Floats  # (rows, 3) the whole load, lumped
     net: Floats  # (rows, 3) load less internal force
     residual: Floats  # (rows, 3) the part of it that no support takes
-    level: Floats  # (rows,) the size of the forces that meet at each
-    rounding: Floats  # (rows,) stiffness times displacement, whose last digit no solution can get right
     drive: float  # the greatest force that has moved it
+
+    @cached_property
+    def level(self) -> Floats:
+        """(rows,): the size of the forces that meet at each."""
+        carried = (at_rows(one.elements.dofs, one.carried, len(self.net)) for one in self.responses)
+        return sum(carried, lengths(self.applied))
+
+    def _rounding(self) -> Floats:
+        """(rows,): stiffness times displacement, whose last digit no solution can get right."""
+        moved, total = lengths(self.displacement), np.zeros(len(self.net))
+        for response in self.responses if moved.any() else ():
+            dofs = response.elements.dofs
+            total += at_rows(dofs, response.stiffness * moved.take(dofs.T).sum(axis=0), len(total))
+        return total
 
     @cached_property
     def tolerance(self) -> Floats:
@@ -52,7 +64,7 @@ class State:
         if not np.isfinite(highest + drive):
             raise OverflowError
         wanted = EQUILIBRIUM * np.minimum(drive, level + _LEAST_LEVEL * highest)
-        rounding = ROUNDING * (10 * level + self.rounding + drive + highest / 100)
+        rounding = ROUNDING * (10 * level + self._rounding() + drive + highest / 100)
         return wanted + np.minimum(rounding, _WORST_TOLERANCE * max(drive, highest)) + _NO_FORCE
 
     @cached_property
@@ -206,14 +218,10 @@ class Equations(ABC):
                 load = load.with_dead(load.dead.plus(following))
                 elements = self._under(load)
         responses = [kind.respond(displacement) for kind in elements]
-        net, level, moved, rounding = applied, lengths(applied), lengths(displacement), np.zeros(len(applied))
+        net = applied
         for response in responses:
-            if moved.any() or response.force.any():
-                dofs = response.elements.dofs
-                net = net - sum_at(dofs, response.force, len(net))
-                level = level + model.at_rows(dofs, response.carried)
-                rounding += model.at_rows(dofs, response.stiffness * moved.take(dofs.T).sum(axis=0))
-        found = responses, followers, load.on_members, applied, net, self._residual(net), level, rounding
+            net = net - sum_at(response.elements.dofs, response.force, len(net))
+        found = responses, followers, load.on_members, applied, net, self._residual(net)
         return State(load_factor, displacement, *found, self.drive_at(load_factor))
 
     def _residual(self, net: Floats) -> Floats:

@@ -12,7 +12,7 @@ from tensodsl.ir.states import ReferenceState
 from tensodsl.ir.structure import Structure
 from tensodsl.solvers.elements.chords import Chords
 from tensodsl.solvers.elements.records import LoadState
-from tensodsl.solvers.elements.vectors import Loads, lengths, sum_at
+from tensodsl.solvers.elements.vectors import Loads, at_rows, lengths, sum_at
 from tensodsl.solvers.errors import NoConvergence, NoLength
 from tensodsl.solvers.system.dofs import held_projections
 from tensodsl.solvers.system.frame import Frame
@@ -101,8 +101,7 @@ class Layout:
         return part
 
     def at_rows(self, dofs: Ints, values: Floats) -> Floats:
-        """(rows,): the sum of a value over the elements at each row."""
-        return np.bincount(dofs.ravel(), np.repeat(values, dofs.shape[1]), self.row_count) + 0.0
+        return at_rows(dofs, values, self.row_count)
 
     def load_state(self, loading: Loading) -> LoadState:
         """With nothing on what is gone."""
