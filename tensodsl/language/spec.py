@@ -21,6 +21,7 @@ from tensodsl.ir.structure import Beams
 from tensodsl.language.evaluation import properties
 from tensodsl.language.evaluation.context import Reading
 from tensodsl.language.evaluation.evaluator import Evaluator
+from tensodsl.language.evaluation.steady_calls import SteadyCalls
 from tensodsl.language.goals import queries
 from tensodsl.language.interpreter import Interpreter
 from tensodsl.language.load_cases import LoadCases
@@ -213,13 +214,22 @@ class Spec:
                 self._cases.forget(case)
             raise
 
+    def course(self, state: Combination, results: Results, is_trial: bool) -> Callable[[float], Loading]:
+        """The load at each time of one run of a history."""
+        loading, steady_calls = self.trial_loading if is_trial else self.loading, SteadyCalls()
+
+        def at(time: float) -> Loading:
+            with self.evaluator.using(steady_calls=steady_calls):
+                return loading(state, results, time)
+
+        return at
+
     def times_named(self, state: Combination, results: Results, time: float) -> Floats:
-        """The times that a load compares `time` with, takes from it or looks it up in."""
+        """Each time that the formulas of a load compute with, in the order of their evaluation."""
         named: list[Floats] = [np.zeros(0)]
         with self.evaluator.using(times_named=named):
             self.trial_loading(state, results, time)
-        times = np.concatenate(named)
-        return times[times != time]
+        return np.concatenate(named)
 
     def spectra(self, state: Combination, results: Results) -> dict[LoadCase, list[Spectrum]]:
         def acceleration(stated: StatedSpectrum, period: float) -> float:

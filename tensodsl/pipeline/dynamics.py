@@ -35,7 +35,7 @@ def _march(
     """A trial leaves no findings behind."""
     return solution.store.keeping_each(integrate, plan.steps + 1, state.name)(
         solution.origin(state),
-        Asked(partial(spec.trial_loading if is_trial else spec.loading, state, solution)),
+        Asked(spec.course(state, solution, is_trial)),
         plan,
         Asked(lambda found: None if is_trial else solution.unstable_at.update({state.name: found})),
         settles=plan.start != "static" and not spec.stages.last and solution.settled is not None,

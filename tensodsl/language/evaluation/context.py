@@ -14,6 +14,7 @@ from tensodsl.diagnostics import Call, Diagnostic, Source, Span, warning
 from tensodsl.ir.arrays import Bools, Floats, Ints
 from tensodsl.ir.states import Equilibrium
 from tensodsl.language.evaluation.along import Along
+from tensodsl.language.evaluation.steady_calls import SteadyCalls
 from tensodsl.language.model.model import Model
 from tensodsl.language.model.results import BucklingRequest, ModesRequest, Rehearsal, Results
 from tensodsl.language.values.combinations import Combination, Terms
@@ -95,6 +96,7 @@ class Context:
         self.in_load = False
         self.time: float | None = None  # at which a load is being found
         self.time_was_read = False
+        self.steady_calls: SteadyCalls | None = None  # of the time history that is running
         self.times_named: list[Floats] | None = None  # gathered, to find where a load changes
         self.timeline: Timeline | None = None
         self.extreme = "peak"  # the statistic that a result stands for under a time history

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -270,6 +271,10 @@ class Evaluator(Context):
             )
         before = self.extremes_read
         arguments = self.arguments(expr.arguments, scope)
+        if self.steady_calls and isinstance(function, Closure):
+            given = [function, *(argument.value for argument in arguments)]
+            call = partial(self._apply, function, arguments, expr.span)
+            return self.steady_calls.result(self, expr.span, given, call)
         result = self._apply(function, arguments, expr.span)
         if self.extremes_read > before and isinstance(function, Builtin) and function.name in slips.ADDING:
             return slips.added_in_time(self, function.name, arguments[0].value, expr.span) or result

@@ -57,7 +57,7 @@ class _LoadCourse:
     def __init__(self, spec: Spec, solution: Solution, recording: Recording) -> None:
         self._spec, self._solution, self._state = spec, solution, recording.state
         self._plan = recording.settings.time_plan
-        self._end = self._plan.steps * self._plan.step
+        self._end, self._nudge = self._plan.steps * self._plan.step, _FINEST * self._plan.step
         self._known: dict[float, Floats] = {}
         spread = self._end * (_GOLDEN * np.arange(_SPREAD) % 1)
         marks = self._marks(spread)
@@ -77,13 +77,24 @@ class _LoadCourse:
 
     def _marks(self, spread: Floats) -> Floats:
         """Each is just past a time that the load names, where a branch may name more."""
-        marks, nudge = np.zeros(1), _FINEST * self._plan.step
+        marks, named = np.zeros(1), cache(self._named)
         for _ in range(3):
-            tried = np.append(marks[:_SPREAD] + nudge, spread[1:3])
-            named = [self._spec.times_named(self._state, self._solution, min(t, self._end)) for t in tried]
-            marks = np.unique(np.concatenate([marks, *named]))
+            tried = np.append(marks[:_SPREAD] + self._nudge, spread[1:3])
+            marks = np.unique(np.concatenate([marks, *map(named, tried)]))
             marks = marks[(marks >= 0) & (marks < self._end)]
-        return marks[:: math.ceil(len(marks) / _MOST_MARKS)] + nudge
+        return marks[:: math.ceil(len(marks) / _MOST_MARKS)] + self._nudge
+
+    def _named(self, time: float) -> Floats:
+        """One that runs with the clock, as `time - .x / speed` does, names the moment at which it is zero."""
+        time = min(time, self._end - self._nudge)
+        now, next_ = (
+            self._spec.times_named(self._state, self._solution, time + self._nudge * k) for k in (0, 1)
+        )
+        if now.shape == next_.shape:
+            rate = np.round((next_ - now) / self._nudge, 2)
+            now = np.concatenate([now[rate == 0], time - now[rate == 1], time + now[rate == -1]])
+        grain = self._nudge / 4  # so that rounding does not make many times of one
+        return np.round(now / grain) * grain
 
     def sharp_crest(self, step: float) -> float | None:
         """The time of a crest or a trough that this step is too long for."""
@@ -123,6 +134,21 @@ def _sharpness(statistics: Statistics, beside: float) -> float:
     return float((statistics.sharpest_crest[notable] / amplitude[notable]).max(initial=0))
 
 
+def _could_change(statistics: Statistics, width: float) -> bool:
+    """Whether any peak could change notably, if each swing lay on the flank of a resonance of this width.
+
+    A swing of size a has a crest of a (ω Δt)². Its error of period changes it by at most a twelfth of that over
+    the width, and an eighth of it may hide between two steps.
+    """
+    change = statistics.sharpest_crest * (1 / (12 * width) + 1 / 8)
+    return bool((change > _CHANGED * _scale(np.abs(statistics.peak))).any())
+
+
+def _scale(peaks: Floats) -> Floats:
+    """What a change in each peak is measured against."""
+    return np.maximum(peaks, _NOTABLE * peaks.max(initial=0))
+
+
 def missed_mode(
     spec: Spec, recording: Recording, span: Span, march: Callable[[TimePlan], Iterable[Instant]]
 ) -> Iterator[Diagnostic]:
@@ -139,7 +165,8 @@ def missed_mode(
         return
     width = plan.damping + 1 / (math.sqrt(sharpness) * plan.steps)  # a short history widens a resonance
     harmless = min(12 * _DETUNED * width, _COARSE)
-    if sharpness <= harmless:
+    narrowest = math.sqrt(math.prod(recording.damping.factors)) + 1 / (2 * plan.steps)  # at any frequency
+    if sharpness <= harmless or not (_could_change(movement, narrowest) or _could_change(force, narrowest)):
         return
     peaks = [np.zeros_like(recording.statistics[watch].least) for watch in watches]
     try:
@@ -154,7 +181,7 @@ def missed_mode(
     units = options.displacement_unit, options.force_unit_for(force.peak)
     for watch, finer, unit in zip(watches, peaks, units, strict=True):
         found = np.abs(recording.statistics[watch].peak)
-        scale = np.maximum(np.maximum(found, finer), _NOTABLE * finer.max(initial=0))
+        scale = np.maximum(found, _scale(finer))
         change = np.abs(finer - found) / np.where(scale > 0, scale, np.inf)
         if change.max(initial=0) > _CHANGED:
             place = np.unravel_index(change.argmax(), change.shape)

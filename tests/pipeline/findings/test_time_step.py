@@ -4,6 +4,7 @@ import math
 
 import pytest
 
+from tensodsl.solvers.dynamics import integrate
 from tests.running import assert_passes, run
 
 BOB = "node bob = (0, 0, 0)\nsupport bob: x y { kz = 4000 N/m }\nmass bob: 10 kg\n"  # ω = 20 rad/s
@@ -34,6 +35,13 @@ def test_a_pulse_between_two_steps(shape, seconds):
     text = f"{BOB}load it {{ point bob: 1 kN * ({shape}) * up }}\nshow peak: bob.uz under it"
     peak = follow_hint(text, "short pulse", "10 ms", duration="0.12 s")
     assert peak == pytest.approx(1000 * seconds / 200, rel=0.03)
+
+
+def test_a_pulse_at_a_time_that_no_one_number_names():
+    load = "load it { point bob: 1 kN * (if abs(time - 0.2 s - 35 ms) < 0.1 ms then 1 else 0) * up }"
+    assert (
+        "short pulse or a fast swing at 0.235 s" in run(BOB + load + history("10 ms")).diagnostics[0].message
+    )
 
 
 def test_a_wave_that_is_zero_at_every_step():
@@ -72,6 +80,23 @@ show peak: abs(bob.uz) under it
     damping = "damping = 1 %, damped_between = 0.3183 Hz..3.183 Hz"
     peak = follow_hint(text, "a mode that the load excites", "30 ms", duration="6 s", more=damping)
     assert peak == pytest.approx(0.05 * (1 - math.exp(-1.2)), rel=0.03)
+
+
+def test_a_ripple_that_cannot_change_a_peak_is_not_run_again(monkeypatch):
+    """The swing is 7 % of the force, and with 20 steps to its period that is followed well enough."""
+    plans = []
+
+    def counted(origin, load_at, plan, *others, **named):
+        plans.append(plan)
+        return integrate(origin, load_at, plan, *others, **named)
+
+    monkeypatch.setattr("tensodsl.pipeline.dynamics.integrate", counted)
+    load = "load it { point bob: (if time > 0 s then 1080 N else 1000 N) * up }\nshow peak: bob.uz under it"
+    result = run(BOB + load + history("15 ms", "1.5 s", "damping = 2 %"))
+    assert len(plans) == 1 and not result.diagnostics
+    assert result.shown["peak"] == pytest.approx(
+        (1000 + 80 * (1 + math.exp(-0.02 * math.pi))) / 4000, rel=1e-3
+    )
 
 
 PAIR = """
