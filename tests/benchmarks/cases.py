@@ -39,6 +39,14 @@ def hypar(n):
     return Case(side("ours", "net", _HYPAR, n), [Peer("OpenSeesPy", "openseespy", settings, 2)])
 
 
+def gusty_net(n):
+    """Newmark's method and ours have different errors of second order."""
+    once = "ModifiedNewton -FactorOnce"
+    ways = ("BandSPD", once), ("SparseSYM", once), ("SparseSYM", "KrylovNewton")
+    settings = [side("opensees", "gusty_net", n, "{folder}", *way) for way in ways]
+    return Case(side("ours", "gusty_net", _GUSTY, n), [Peer("OpenSeesPy", "openseespy", settings, 2, 2e-3)])
+
+
 def against_release_1(spec, shown, target):
     """The report shows six digits."""
     theirs, ours = (side("command", "shown", spec, shown, tree) for tree in ("{folder}/tree", "."))
@@ -57,6 +65,7 @@ _HYPAR, _GRID, _VAULT, _GEIGER = (
 )
 _DOME, _MESH = "tests/benchmarks/frame_dome.tns", "{folder}/mesh.npz"
 _SAIL, _RELEASE_1 = "tests/benchmarks/sail_in_24_winds.tns", "ed90fd5d3f5bf9080dae14c33dd910b866bf3ccc"
+_GUSTY = "tests/benchmarks/gusty_net.tns"
 _FRAME_SYSTEMS = "SparseSYM", "BandSPD", "ProfileSPD"
 
 CASES = {
@@ -82,6 +91,7 @@ CASES = {
         ],
         prepare=side("ours", "save_mesh", _DOME, _MESH),
     ),
+    "history": gusty_net(40),
     "sail": against_release_1(_SAIL, "peak", 3),
     "sizing": against_release_1("tests/benchmarks/sized_bridge.tns", "steel_mass", 3),
     "loops": against_release_1("tests/benchmarks/net_in_loops.tns", "whole_length", 3),

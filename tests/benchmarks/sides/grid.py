@@ -2,6 +2,8 @@
 
 import numpy as np
 
+RISE, TENSION = 0.1, 400e3  # m and N: about the peaks of the net in gusts, so that both weigh alike
+
 
 def grid(n):
     """u and v from 0 to 1, whether each node is on the boundary, and the edges."""

@@ -3,12 +3,20 @@
 import numpy as np
 
 from tensodsl import run
+from tests.benchmarks.sides.grid import RISE, TENSION
 
 
 def net(spec, n):
     state = run(spec, {"n": int(n)}).states["snow"]
     assert state.stable
     return np.sort(state.displacements[:, 2])
+
+
+def gusty_net(spec, n):
+    result = run(spec, {"n": int(n)})
+    assert result.ok and not result.diagnostics
+    rise, tension = (np.sort(np.abs(result.shown[name])) for name in ("rise", "tension"))
+    return np.concatenate([rise / RISE, tension / TENSION])
 
 
 def heights(spec, n):
