@@ -1,0 +1,84 @@
+"""Makes the job of a seed, solves it, and sorts what comes back."""
+
+import re
+import time
+from typing import NamedTuple
+
+import numpy as np
+
+import tensodsl
+from tests.jobs import cable_roofs, checks, fabric_roofs
+from tests.jobs.design import Dice
+from tests.jobs.variants import VARIANTS
+from tests.jobs.writing import METRIC, spec_of
+
+KINDS = (
+    fabric_roofs.sail,
+    fabric_roofs.cone,
+    fabric_roofs.arches,
+    fabric_roofs.cushion,
+    cable_roofs.wheel,
+    cable_roofs.dome,
+)
+SOLVED, REFUSED, FAILED, WRONG = OUTCOMES = "solved", "refused", "failed", "wrong"
+_FLAWED = 0.08  # of the jobs
+_TIME_LIMIT = 30  # seconds of the processor, for one run
+
+
+class Verdict(NamedTuple):
+    outcome: str
+    reason: str = ""
+    answer: dict | None = None
+
+
+def job_of(seed):
+    dice = Dice(seed)
+    return KINDS[seed % len(KINDS)](dice, dice.chance(_FLAWED))
+
+
+def variant_of(seed, job):
+    return VARIANTS[seed // len(KINDS) % len(VARIANTS)](job, np.random.default_rng(seed))
+
+
+def judged(seed, job, with_variant=True):
+    first = judged_once(job)
+    if first.outcome in (FAILED, WRONG) or not with_variant:
+        return first
+    variant = variant_of(seed, job)
+    second = judged_once(variant.job, variant.units)
+    if second.outcome in (FAILED, WRONG):
+        return second._replace(reason=f"when {variant.name}: {second.reason}")
+    if second.outcome != first.outcome:
+        return Verdict(WRONG, f"{first.outcome}, but {second.outcome} when {variant.name}")
+    if first.outcome == SOLVED and (found := checks.differences(job, first.answer, variant, second.answer)):
+        return Verdict(WRONG, "; ".join(found))
+    return first
+
+
+def judged_once(job, units=METRIC):
+    start = time.process_time()
+    try:
+        verdict = _of_answer(job, tensodsl.run(text=spec_of(job, units)).to_dict())
+    except tensodsl.Error as refusal:
+        verdict = _of_refusal(job, refusal.diagnostics[-1].message)
+    except Exception as crash:
+        return Verdict(FAILED, f"traceback: {crash!r}")
+    if verdict.outcome != WRONG and (taken := time.process_time() - start) > _TIME_LIMIT:
+        return Verdict(FAILED, f"took {taken:.0f} s")
+    return verdict
+
+
+def _of_refusal(job, message):
+    if job.flaw and re.search(job.flaw.message, message):
+        return Verdict(REFUSED, message)
+    return Verdict(FAILED, f"{job.flaw.name}, but {message}" if job.flaw else message)
+
+
+def _of_answer(job, answer):
+    if found := checks.faults(job, answer):
+        return Verdict(WRONG, "; ".join(found))
+    if unstable := [name for name, state in answer["states"].items() if not state["stable"]]:
+        return _of_refusal(job, f"unstable under {unstable}")
+    if job.flaw:
+        return Verdict(WRONG, f"passed though it cannot stand: {job.flaw.name}")
+    return Verdict(SOLVED, answer=answer)
