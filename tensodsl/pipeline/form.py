@@ -97,6 +97,10 @@ def _explain(spec: Spec, plan: FormPlan, failure: NoForm) -> Diagnostic:
             "two cables that meet at a corner must not curve across each other: raise the force, or lessen the sag",
             "with `sag`, each run of cables goes from one support or junction to the next",
         ),
+        "sag_straight": (
+            f"the edge cables {members} cannot sag, as each is one straight member from a support or junction to the next",
+            "make the mesh finer, so that each run has a node within it; or give these cables a `force`",
+        ),
         "hinged_ring": (
             f"the ring {groups or members} is a hinged chain, and folds between the points that hold it",
             "make it of beams that have a section and prescribe nothing, so that it bends; or hang every node of it",

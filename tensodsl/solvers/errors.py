@@ -126,6 +126,7 @@ FormFault = Literal[
     "neck",  # triangles: that shrink to nothing or fold, as no surface has this prestress
     "burst",  # triangles: whose prestress cannot hold the pressure or load
     "sag_unloaded",  # members: a plain cable with no load across it
+    "sag_straight",  # members: edge cables that are each a whole run, with no node to sag
     "sag_unmet",  # members: plain cables that no force gives their sag
     "sag",  # members: edge cables that cannot have this sag or force, or are no run between two ends
     "hinged_ring",  # members: a ring round an opening that folds between the points that hold it

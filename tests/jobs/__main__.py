@@ -17,7 +17,9 @@ def arguments():
     parser.add_argument("--count", type=int, default=60, help="how many jobs")
     parser.add_argument("--first", type=int, default=0, help="the seed of the first")
     parser.add_argument("--jobs", type=int, default=1, help="how many processes")
-    parser.add_argument("--vary", type=int, default=5, metavar="N", help="solve one job in N again, as a variant")
+    parser.add_argument(
+        "--vary", type=int, default=5, metavar="N", help="solve one job in N again, as a variant"
+    )
     parser.add_argument("--spec", type=int, metavar="SEED", help="only print the spec of this seed")
     parser.add_argument("--variant", action="store_true", help="with --spec, print that of its variant")
     return parser.parse_args()

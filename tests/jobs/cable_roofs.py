@@ -3,12 +3,16 @@
 import numpy as np
 
 from tests.jobs import design
-from tests.jobs.design import AS_DRAWN, UP, along, around, closed, polar, rope, tube
+from tests.jobs.design import AS_DRAWN, along, around, closed, polar, rope, tube
 from tests.jobs.job import Faces, Flaw, Job, Quantity, Stage
 
 
 def _ring(count, radius, z, oblong, turn=0.0):
-    return np.array([polar(radius, (k + turn) * 2 * np.pi / count, z) for k in range(count)]) * [1, 1 / oblong, 1]
+    return np.array([polar(radius, (k + turn) * 2 * np.pi / count, z) for k in range(count)]) * [
+        1,
+        1 / oblong,
+        1,
+    ]
 
 
 def _band(outer, inner):
@@ -36,11 +40,14 @@ def wheel(dice, flawed):
     opening = dice.between(0.3, 0.55) if has_cloth or dice.chance(0.5) else 0
     rise, drop = (radius * (1 - opening) * dice.between(0.12, 0.28) for _ in range(2))
     rim, high, low = (
-        _ring(count, radius * share, eaves + z, oblong) for share, z in ((1, 0), (opening, rise), (opening, -drop))
+        _ring(count, radius * share, eaves + z, oblong)
+        for share, z in ((1, 0), (opening, rise), (opening, -drop))
     )
     greatest, tension = design.load(job, dice, radius), dice.between(2000, 4000)
     weight = greatest * np.pi * radius**2 * (1 - opening**2) / oblong
-    spoke = weight / 2 / count * radius * (1 - opening) / drop  # in a lower one, were it alone to carry the load
+    spoke = (
+        weight / 2 / count * radius * (1 - opening) / drop
+    )  # in a lower one, were it alone to carry the load
     level, hoop = dice.between(0.4, 1.5), spoke / (2 * np.sin(np.pi / count))
     if has_cloth:
         spokes = list(zip(rim, high, strict=True))
@@ -52,7 +59,9 @@ def wheel(dice, flawed):
     upper = np.vstack([along(job, pair) for pair in zip(rim, high, strict=True)])
     job.add("cable", "upper", upper, rope(dice, most * spoke * drop / rise), **given)
     job.add("cable", "lower", _links(outer, foot), rope(dice, most * spoke), **given)
-    job.add("strut", "flying", _links(foot, top), tube(dice, most * weight / len(set(top)), rise + drop), **given)
+    job.add(
+        "strut", "flying", _links(foot, top), tube(dice, most * weight / len(set(top)), rise + drop), **given
+    )
     if opening:
         pull = {"q": Quantity(round(level * hoop / np.linalg.norm(low[1] - low[0])), "per width")}
         job.add("cable", "crown", along(job, closed(high)), rope(dice, most * hoop * drop / rise), **given)
@@ -100,12 +109,18 @@ def dome(dice, flawed):
     job.faces.append(Faces("cover", np.array(cover)))
     job.prestress = "hoop_1", round(level * hoop)
     if flawed:  # nothing pulls the feet of the outer posts inwards
-        job.flaw, job.prestress = Flaw("no outer hoop", "prestress|self-stress"), ("ridge_1", job.prestress[1])
+        job.flaw, job.prestress = (
+            Flaw("no outer hoop", "prestress|self-stress"),
+            ("ridge_1", job.prestress[1]),
+        )
     if dice.chance(0.5):
         _compression_ring(job, dice, rim, 2.2 * (1 + level) * hoop, weight, on_columns=True)
     else:
         job.support(job.nodes(rim), "pinned")
     if dice.chance(0.4):
-        tightening = {"shorten": ("diagonal_1", 3e-4 * radius)}, {"jack": ("diagonal_1", dice.between(1.05, 1.3))}
+        tightening = (
+            {"shorten": ("diagonal_1", 3e-4 * radius)},
+            {"jack": ("diagonal_1", dice.between(1.05, 1.3))},
+        )
         job.stages = [Stage("erected"), Stage("finished", **dice.pick(*tightening, {"add": ("cover",)}))]
     return job

@@ -110,7 +110,9 @@ class State:
 
     def _cloth_forces(self, faces, state):
         rows = [name.startswith(f"{faces.name}[") for name in self.answer["membranes"]["names"]]
-        return tensors(*(np.array(state["membranes"][part])[rows] for part in ("n_warp", "n_weft", "n_shear")))
+        return tensors(
+            *(np.array(state["membranes"][part])[rows] for part in ("n_warp", "n_weft", "n_shear"))
+        )
 
     def _rest_lengths(self):
         strokes = np.zeros(len(self.made))
@@ -138,12 +140,14 @@ class State:
         given = (values[sags] for values in (self.chord, self.along, greatest, rest, rigidity))
         pull[sags], suited = elements.catenary(*given)
         misfit[sags] = rigidity[sags] * (suited / length[sags] - 1)
-        if self.is_reference:
+        tolerance = np.full(len(misfit), EXACT * self.scale)
+        if self.is_reference:  # the load across a cable adds a little to its force at the ends
+            tolerance[sags] += sizes(self.along[sags]) ** 2 / self.force[sags]
             pull = self.force[:, None] * direction + self.along / 2
         np.add.at(self.pulls, self.ends[is_pinned], np.stack([pull, self.along - pull], axis=1)[is_pinned])
         return {
             "compression of a cable": _share(self.force[is_cable].clip(max=0), EXACT * self.scale),
-            "law of a cable or strut": _share(misfit[is_pinned], EXACT * self.scale),
+            "law of a cable or strut": _share(misfit[is_pinned], tolerance[is_pinned]),
         }
 
     def _beams(self):
@@ -157,9 +161,15 @@ class State:
         sections, at_rest = (self._section_forces(state) for state in (self.given, self.answer["reference"]))
         is_preset = job.of_members(lambda group: bool(job.prestress or group.attributes.get("preset")))[which]
         cambered = at_rest * is_preset[:, None, None]
-        before, after = (elements.section_turns(one - cambered, length, rigidities) for one in (at_rest, sections))
+        before, after = (
+            elements.section_turns(one - cambered, length, rigidities) for one in (at_rest, sections)
+        )
         rotations = np.array(self.given.get("rotations") or 0 * self.points)[ends]
-        axes = elements.turned(rotations) @ np.array(beams["axes"])[:, None].mT @ elements.turned(before[:, [0, -1]])
+        axes = (
+            elements.turned(rotations)
+            @ np.array(beams["axes"])[:, None].mT
+            @ elements.turned(before[:, [0, -1]])
+        )
         on_ends = sections[:, [0, -1]] * [[1], [-1]]
         forces, moments = ((axes @ part[..., None])[..., 0] for part in np.split(on_ends, 2, axis=2))
         np.add.at(self.pulls, ends, forces)
@@ -173,7 +183,9 @@ class State:
         axial, bent = sections[:, :, 0].mean(axis=1), np.abs([before, after]).max(axis=(0, 2, 3))
         stretch = length / self._rest_lengths()[which] - 1 - axial / rigidity
         return {
-            "balance of a beam": _share(sizes(lever), BEAM_AXES * (sizes(moments) + sizes(forces) * length[:, None]).max()),
+            "balance of a beam": _share(
+                sizes(lever), BEAM_AXES * (sizes(moments) + sizes(forces) * length[:, None]).max()
+            ),
             "bending of a beam": _share(kinks + twists, 0.01 * bent + 1e-7),
             "stretch of a beam": _share(stretch, bent**2 + 1e-3 * np.abs(axial / rigidity).max() + 1e-9),
         }
@@ -195,9 +207,13 @@ class State:
             return {}
         pressure = chamber.pressure * (not self.absent or self.is_reference)
         if chamber.sealed and self.name in self.job.combos:
-            sealed = self.drawn + (self.answer["states"]["inflated"]["displacements"] if self.job.stages else 0)
+            sealed = self.drawn + (
+                self.answer["states"]["inflated"]["displacements"] if self.job.stages else 0
+            )
             warming = 1 + self._factor("heat") * self.job.gas_heat / GAS_TEMPERATURE
-            pressure = (ATMOSPHERE + pressure) * warming * self._volume(sealed) / self._volume(self.points) - ATMOSPHERE
+            pressure = (ATMOSPHERE + pressure) * warming * self._volume(sealed) / self._volume(
+                self.points
+            ) - ATMOSPHERE
         return {"gas law": _share(self._gas_pressure() - pressure, EXACT * ATMOSPHERE / 100)}
 
     def _jacks(self):
@@ -216,10 +232,15 @@ class State:
             clamped[nodes] |= axes == "fixed"
         stray = np.append(self.reactions[~held], self.reaction_moments[~clamped])
         moved = (self.points + self.job.centre - self.job.points)[held]
-        return {"reaction with no support": _share(stray, EXACT * self.scale), "moved support": _share(moved, 1e-9)}
+        return {
+            "reaction with no support": _share(stray, EXACT * self.scale),
+            "moved support": _share(moved, 1e-9),
+        }
 
     def _nodes(self):
-        greatest = max(np.abs(self._section_forces(self.given)[..., 3:]).max(), 1) if self.answer["beams"] else 1
+        greatest = (
+            max(np.abs(self._section_forces(self.given)[..., 3:]).max(), 1) if self.answer["beams"] else 1
+        )
         tolerance = EXACT * self.scale + BEAM_AXES * self.of_beams
         return {
             "forces at a node": _share(self.loads + self.pulls + self.reactions, tolerance),
@@ -234,7 +255,10 @@ class State:
         moment += np.cross(middles, self.along).sum(axis=0)
         offsets = np.add(self.given.get("sag", 0.0), 0.02 * sizes(self.chord) * (self.kind != "strut"))
         lever = EXACT * self.scale * np.abs(self.points).max() + sizes(self.along) @ offsets
-        return {"forces on the whole": _share(force, EXACT * self.scale), "moments on the whole": _share(moment, lever)}
+        return {
+            "forces on the whole": _share(force, EXACT * self.scale),
+            "moments on the whole": _share(moment, lever),
+        }
 
 
 def differences(job, answer, variant, other):
@@ -250,7 +274,9 @@ def differences(job, answer, variant, other):
         standing = np.setdiff1d(np.arange(len(numbers)), ours.given.get("absent", {}).get("nodes", []))
         movement = np.abs(ours.points - job.points)[standing].max()
         shares = {
-            "shape": _share((ours.points - theirs.points[numbers] @ variant.turn)[standing], SAME * movement + 1e-9),
+            "shape": _share(
+                (ours.points - theirs.points[numbers] @ variant.turn)[standing], SAME * movement + 1e-9
+            ),
             "forces": _share(ours.force[members[0]] - theirs.force[members[1]], SAME * ours.scale),
             "reactions": _share(ours.reactions - theirs.reactions[numbers] @ variant.turn, SAME * ours.scale),
             "stability": 2.0 * (ours.given["stable"] != theirs.given["stable"]),

@@ -55,21 +55,31 @@ def inradius(corners):
     return min(np.cross(a, b)[2] / np.linalg.norm(b - a) for a, b in around(on_ground(corners)))
 
 
-def mesh_size(dice, usual):
-    return usual * (dice.between(0.4, 0.6) if dice.chance(_FINE_MESHES) else dice.between(0.85, 1.3))
+def mesh_size(dice, usual, cable_spans=()):
+    """Each edge cable gets a node to sag."""
+    size = usual * (dice.between(0.4, 0.6) if dice.chance(_FINE_MESHES) else dice.between(0.85, 1.3))
+    return min([size, *(0.6 * span for span in cable_spans)])
+
+
+def side_lengths(corners):
+    return [np.linalg.norm(b - a) for a, b in around(corners)]
 
 
 def meshed(outline, size, rings=(), lines=()):
     """The points and triangles of `membrane_mesh`. A job lists them, so that its variants have the very same mesh."""
-    runs = [[f"[{', '.join(str(tuple(point.tolist())) for point in run)}] m" for run in runs] for runs in ([outline], rings, lines)]
+    arguments = f"{_points(outline)}, {size} m, rings = {_runs(rings)}, lines = {_runs(lines)}, view = up"
     result = tensodsl.run(
-        text=f"""
-        mesh drawn = membrane_mesh({runs[0][0]}, {size} m, rings = [{", ".join(runs[1])}], lines = [{", ".join(runs[2])}], view = up)
-        membrane cloth: drawn.faces
-        support drawn.nodes: pinned
-        """
+        text=f"mesh drawn = membrane_mesh({arguments}); membrane cloth: drawn.faces; support drawn.nodes: pinned"
     )
     return result.positions, np.array(result.membranes["corners"])
+
+
+def _points(run):
+    return f"{[tuple(point.tolist()) for point in run]} m"
+
+
+def _runs(runs):
+    return f"[{', '.join(map(_points, runs))}]"
 
 
 def along(job, run):
@@ -91,7 +101,9 @@ def cover(job, dice, mesh, tension, warp, ratio=1.0):
     """Coated polyester or glass. `ratio` is that of the prestress along the warp to that across it."""
     stiffness = dice.between(500e3, 2000e3)
     weft = stiffness * dice.between(0.6, 1)
-    fabric = Fabric(stiffness, weft, weft / dice.pick(10, 20, 40), dice.between(0.1, 0.6), dice.between(0.7, 1.6), 2e-5)
+    fabric = Fabric(
+        stiffness, weft, weft / dice.pick(10, 20, 40), dice.between(0.1, 0.6), dice.between(0.7, 1.6), 2e-5
+    )
     job.faces.append(Faces("cloth", job.nodes(mesh[0])[mesh[1]], fabric, (tension * ratio, tension), warp))
 
 
@@ -108,7 +120,9 @@ def load(job, dice, radius):
             {"dead": 1, "snow": 1, "wind": 0.6},
             {"dead": 1, "snow": 1, "heat": 0.6},
         ),
-        "windy": dice.pick({"dead": 1, "wind": 1}, {"dead": 1, "wind": 1.5}, {"dead": 1, "wind": 1, "heat": 1}),
+        "windy": dice.pick(
+            {"dead": 1, "wind": 1}, {"dead": 1, "wind": 1.5}, {"dead": 1, "wind": 1, "heat": 1}
+        ),
     }
     if dice.chance(0.85):
         del job.combos[dice.pick("snowy", "windy")]
@@ -135,5 +149,7 @@ def posts(job, dice, heads, thrust, shear, **attributes):
     """Cantilevers from the ground."""
     height = heads[:, 2].max()
     feet, section = job.nodes(on_ground(heads)), tube(dice, thrust, 2 * height, shear * height)
-    job.add("beam", f"post_{len(job.members)}", np.column_stack([feet, job.nodes(heads)]), section, **attributes)
+    job.add(
+        "beam", f"post_{len(job.members)}", np.column_stack([feet, job.nodes(heads)]), section, **attributes
+    )
     job.support(feet, "fixed")

@@ -6,7 +6,7 @@ from itertools import pairwise
 import numpy as np
 
 from tests.jobs import design
-from tests.jobs.design import AS_DRAWN, UP, along, around, closed, on_ground, polar, rope, tube
+from tests.jobs.design import AS_DRAWN, UP, along, around, closed, on_ground, polar, rope, side_lengths, tube
 from tests.jobs.job import Chamber, Fabric, Faces, Flaw, Job, Quantity, Section, Stage
 
 
@@ -16,12 +16,12 @@ def sail(dice, flawed):
     twist = radius * dice.between(0.15, 0.55)
     corners[:, 2] = [dice.between(2.4, 3) + twist * (k % 2) * dice.between(0.7, 1) for k in range(count)]
     tension, greatest = dice.between(800, 3500), design.load(job, dice, radius)
-    mesh = design.meshed(corners, design.mesh_size(dice, 0.4 * radius))
+    mesh = design.meshed(corners, design.mesh_size(dice, 0.4 * radius, side_lengths(corners)))
     design.cover(job, dice, mesh, tension, dice.direction(), dice.pick(1, 1, 1, 0.8, 1.25, 1.5))
     pull = 1.6 * _edge_cables(job, dice, corners, tension + greatest * radius)
     if flawed:  # an arc of force T has the radius T / n, which must be at least half its chord
         job.flaw = Flaw("edge cables too weak to span", "cable")
-        shortest = min(np.linalg.norm(b - a) for a, b in around(corners))
+        shortest = min(side_lengths(corners))
         job.members[0].attributes = {"force": Quantity(0.2 * tension * shortest, "force")}
     holds = dice.pick([_post], [_guyed_mast], [_post, _guyed_mast, _stayed_post, _wall], [_post, _wall])
     for before, corner, after in zip(np.roll(corners, 1, 0), corners, np.roll(corners, -1, 0), strict=True):
@@ -63,10 +63,14 @@ def _post(job, dice, corner, bearing, pull):
 def _guyed_mast(job, dice, corner, bearing, pull):
     height, splay, reach = corner[2], dice.between(0.45, 0.8), dice.between(0.55, 0.9)
     foot = job.node(on_ground(corner) - polar(height * dice.between(0, 0.2), bearing))
-    anchors = job.nodes([on_ground(corner) + polar(reach * height, bearing + side * splay) for side in (-1, 1)])
+    anchors = job.nodes(
+        [on_ground(corner) + polar(reach * height, bearing + side * splay) for side in (-1, 1)]
+    )
     head = job.node(corner)
     job.add("strut", f"mast_{head}", [foot, head], tube(dice, 2 * pull, height), **AS_DRAWN)
-    job.add("cable", f"guy_{head}", [(anchor, head) for anchor in anchors], rope(dice, 1.3 * pull), **AS_DRAWN)
+    job.add(
+        "cable", f"guy_{head}", [(anchor, head) for anchor in anchors], rope(dice, 1.3 * pull), **AS_DRAWN
+    )
     job.support([foot, *anchors], "pinned")
 
 
@@ -78,22 +82,31 @@ def _stayed_post(job, dice, corner, bearing, pull):
 
 
 def cone(dice, flawed):
-    job, count, radius, eaves = Job("cone"), dice.pick(4, 4, 5, 6, 8), dice.between(4, 10), dice.between(2.5, 4)
+    job, count, radius, eaves = (
+        Job("cone"),
+        dice.pick(4, 4, 5, 6, 8),
+        dice.between(4, 10),
+        dice.between(2.5, 4),
+    )
     regular, framed = dice.chance(0.5), dice.chance(0.35)
     corners = design.plan(dice, count, radius, 1 if regular else dice.between(1, 1.3), 0 if regular else 0.1)
     corners += eaves * UP
     reach = design.inradius(corners) * (1 if framed else 0.8)
     neck = reach * dice.between(0.18, 0.3)
-    rise = dice.between(0.45, 0.85) * neck * np.arccosh(reach / neck)  # of the catenoid that is upright at the ring
+    rise = (
+        dice.between(0.45, 0.85) * neck * np.arccosh(reach / neck)
+    )  # of the catenoid that is upright at the ring
     ratio, flaw = dice.pick(1, 1, 1.2, 1.5), dice.pick("neck", "mast") if flawed else None
     if flaw == "neck":  # no catenoid is higher than two that meet at their waists
         job.flaw, ratio = Flaw("too high for its neck", "neck"), 1
         waists = np.linspace(0.01, 1, 100) * neck
         rise = 1.5 * (waists * (np.arccosh(radius / waists) + np.arccosh(neck / waists))).max()
     lugs = count if count > 4 else 2 * count
-    ring = np.array([polar(neck, (k + 0.5 * (lugs == count)) * 2 * np.pi / lugs, eaves + rise) for k in range(lugs)])
+    ring = np.array(
+        [polar(neck, (k + 0.5 * (lugs == count)) * 2 * np.pi / lugs, eaves + rise) for k in range(lugs)]
+    )
     tension, greatest = dice.between(1500, 4000), design.load(job, dice, radius)
-    mesh = design.meshed(corners, design.mesh_size(dice, 0.55 * radius), rings=[ring])
+    mesh = design.meshed(corners, design.mesh_size(dice, 0.55 * radius, side_lengths(corners)), rings=[ring])
     design.cover(job, dice, mesh, tension, None, ratio)
     loaded = tension + greatest * radius
     if framed:
@@ -112,7 +125,9 @@ def cone(dice, flawed):
     hung = job.nodes(ring[:: 2 if lugs > 6 and dice.chance(0.6) else 1])
     job.add("beam", "ring", along(job, closed(ring)), tube(dice, thrust / 3, neck, thrust * neck / 20))
     job.add("cable", "hanger", [(head, lug) for lug in hung], rope(dice, 2 * thrust / len(hung)), **AS_DRAWN)
-    if flaw == "mast":  # the cloth pulls down at least as a flat cone would, which is thrice the load of a clamped strut
+    if (
+        flaw == "mast"
+    ):  # the cloth pulls down at least as a flat cone would, which is thrice the load of a clamped strut
         job.flaw = Flaw("mast beyond Euler's load", "unstable|buckl|give way|cannot carry")
         least = 2 * np.pi * neck * tension * rise / np.hypot(rise, radius)
         inertia = least / 3 * (job.points[head, 2] / 2) ** 2 / (np.pi**2 * 210e9)
@@ -135,7 +150,9 @@ def _cone_mast(job, dice, head, corners, thrust, regular):
     foot = job.node(UP * (corners[0, 2] - dice.between(0.15, 0.25) * radius) * (style == "flying"))
     job.add("strut", "mast", [foot, head], tube(dice, 1.5 * thrust, height), **AS_DRAWN)
     if style == "flying":
-        job.add("cable", "stay", [(foot, one) for one in job.nodes(corners)], rope(dice, 1.5 * thrust), **AS_DRAWN)
+        job.add(
+            "cable", "stay", [(foot, one) for one in job.nodes(corners)], rope(dice, 1.5 * thrust), **AS_DRAWN
+        )
     else:
         job.support(foot, "pinned")
     if not regular:
@@ -157,14 +174,19 @@ def arches(dice, flawed):
     near, far = ([row[end] for row in rows] for end in (0, -1))
     tension, greatest = dice.between(1000, 3500), design.load(job, dice, max(span, bay * bays) / 2)
     outline = [*near[1:-1], *last, *far[-2:0:-1], *first[::-1]]
-    mesh = design.meshed(outline, design.mesh_size(dice, 1.25 * span / pieces), lines=rows[1:-1])
+    mesh = design.meshed(outline, design.mesh_size(dice, 1.25 * span / pieces, [bay]), lines=rows[1:-1])
     design.cover(job, dice, mesh, tension, np.array([1.0, 0, 0]), dice.pick(1, 1, 0.8, 1.3))
     loaded, sag = tension + greatest * bay, dice.between(0.06, 0.11)
     edges = np.vstack([along(job, run) for run in ([near, far] if open_ended else [near, far, first, last])])
     job.add("cable", "edge", edges, rope(dice, loaded * span / (8 * sag)), sag=sag)
     propped = open_ended and dice.chance(0.6)
     sideways = loaded * span * rise * (0.35 if open_ended and not propped else 0.08)
-    section = tube(dice, greatest * bay * radius + loaded * span / 2, 0.7 * span, sideways + greatest * bay * span**2 / 60)
+    section = tube(
+        dice,
+        greatest * bay * radius + loaded * span / 2,
+        0.7 * span,
+        sideways + greatest * bay * span**2 / 60,
+    )
     job.add("beam", "arch", np.vstack([along(job, rib) for rib in ribs]), section, preset=dice.chance(0.15))
     if propped:
         crowns = job.nodes([rib[pieces // 2] for rib in ribs])
@@ -186,7 +208,7 @@ def cushion(dice, flawed):
     job, count, radius = Job("cushion"), dice.pick(3, 4, 4, 4, 6), dice.between(1.5, 4)
     corners = design.plan(dice, count, radius, dice.between(1, 2 if count == 4 else 1.3), dice.pick(0, 0.1))
     corners += 3 * UP
-    sides = [np.linalg.norm(b - a) for a, b in around(corners)]
+    sides = side_lengths(corners)
     area_over_girth = sum(np.cross(a, b)[2] for a, b in around(corners)) / 2 / sum(sides)
     job.chamber = Chamber(dice.between(200, 600), dice.chance(0.75))
     # The rim holds p A only if the foil leaves it at a slope whose sine is p A over n times the girth.
@@ -199,7 +221,9 @@ def cushion(dice, flawed):
     bulge = np.outer(0.3 * inward * (2 - inward / inward.max()), UP)
     for name, side in (("top", 1), ("bottom", -1)):
         thickness = dice.pick(0.15e-3, 0.2e-3, 0.25e-3, 0.3e-3)
-        foil = Fabric(900e6 * thickness, 900e6 * thickness, 900e6 * thickness / 2.9, 0.45, 1750 * thickness, 1e-4)
+        foil = Fabric(
+            900e6 * thickness, 900e6 * thickness, 900e6 * thickness / 2.9, 0.45, 1750 * thickness, 1e-4
+        )
         faces = job.nodes(points + side * bulge)[triangles]
         job.faces.append(Faces(name, faces, foil, (tension, tension), np.array([1.0, 0, 0]), side))
     loaded = 2 * tension + 3 * greatest * area_over_girth
@@ -221,5 +245,8 @@ def _with_inner_nodes(points, triangles):
     for a, b in (edge for edge, count in uses.items() if count == 2 and edge <= rim):
         beside = np.isin(triangles, [a, b]).sum(axis=1) == 2
         halves = [np.where(triangles[beside] == end, len(points), triangles[beside]) for end in (a, b)]
-        points, triangles = np.vstack([points, (points[a] + points[b]) / 2]), np.vstack([triangles[~beside], *halves])
+        points, triangles = (
+            np.vstack([points, (points[a] + points[b]) / 2]),
+            np.vstack([triangles[~beside], *halves]),
+        )
     return points, triangles

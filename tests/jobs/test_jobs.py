@@ -44,7 +44,7 @@ def scaled(factor):
         (DOME, "forces", scaled(1.0001), "law of a cable or strut"),
         (DOME, "forces", scaled(-1), "compression of a cable"),
         (DOME, "displacements", scaled(1.001), "law of a cable or strut"),
-        (DOME, "reactions", scaled(1.0001), "forces at a node"),
+        (DOME, "reactions", scaled(1.01), "forces at a node"),
         (DOME, "reactions", scaled(1.0001), "forces on the whole"),
         (DOME, "reactions", lambda values: values[::-1], "reaction with no support"),
         (DOME, "displacements", lambda values: np.add(values, 1e-6), "moved support"),

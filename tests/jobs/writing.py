@@ -62,7 +62,9 @@ class _Writer:
         for nodes, axes in job.supports:
             yield f"support p[{(nodes + 1).tolist()}]: {axes}"
         if job.chamber:
-            air = self.attributes(pressure=Quantity(job.chamber.pressure, "pressure"), sealed=job.chamber.sealed)
+            air = self.attributes(
+                pressure=Quantity(job.chamber.pressure, "pressure"), sealed=job.chamber.sealed
+            )
             yield f"chamber air: [{', '.join(faces.name for faces in job.faces)}] {{ {air} }}"
         if job.prestress:
             yield f"prestress {job.prestress[0]}: {self.quantity(job.prestress[1], 'force')}"
@@ -99,7 +101,10 @@ class _Writer:
         if not (fabric := faces.fabric):
             return f"panel {faces.name}: {_runs(faces.corners)} {{ mass = {self.quantity(faces.mass, 'per area')} }}"
         material = self.attributes(
-            **{f"{way}_stiffness": Quantity(getattr(fabric, way), "per width") for way in ("warp", "weft", "shear")},
+            **{
+                f"{way}_stiffness": Quantity(getattr(fabric, way), "per width")
+                for way in ("warp", "weft", "shear")
+            },
             nu=fabric.nu,
             area_mass=Quantity(fabric.mass, "per area"),
             alpha=f"{fabric.expansion} K^-1",

@@ -7,6 +7,7 @@ Preset beams stay held throughout, and take what reaches them at the end.
 """
 
 from contextlib import suppress
+from copy import copy
 from dataclasses import replace
 
 import numpy as np
@@ -31,8 +32,9 @@ from tensodsl.solvers.system.loads import total_loads
 _MET_BY_THE_BEAMS = "force_density", "prescribed", "dynamic_relaxation"
 _TURNS = 40
 _MEMORY = 6  # turns that are mixed
-_AIM = 1e-8  # the last movement, over the size of the structure
-_ENOUGH = 1e-5  # the same, where progress has ended
+# The last movement, over the size of the structure: the aim, and what serves where progress is slow or has ended.
+_AIM, _ENOUGH, _WANDERING = 1e-8, 1e-5, 3e-4
+_PATIENCE = 2  # turns that do no better
 
 
 def solve_with_beams(problem: FormProblem, name: FormMethod, method: FormFinder) -> FoundForm:
@@ -94,7 +96,7 @@ def _bent(problem: FormProblem, which: Ints, name: FormMethod, method: FormFinde
             frame.positions, frame.force = form.positions, form.force * np.isfinite(problem.prescribed.length)
         frame.settle()
     else:
-        form = _in_turns(frame, held, method)
+        form, frame = _in_turns(frame, held, method)
     assert frame.beams.bent
     axes, rest_length = beams.axes.copy(), np.full(len(beams.members), np.nan)
     axes[which], rest_length[which] = frame.beams.axes, frame.rest_length
@@ -110,7 +112,12 @@ def _bent(problem: FormProblem, which: Ints, name: FormMethod, method: FormFinde
     )
 
 
-def _in_turns(frame: ElasticFrame, held: FormProblem, method: FormFinder) -> FoundForm:
+def _in_turns(frame: ElasticFrame, held: FormProblem, method: FormFinder) -> tuple[FoundForm, ElasticFrame]:
+    """Each turn ends in an equilibrium, whose cloth is off its prestress by as much as the beams' step strained it.
+
+    A hanging ring can turn within its cloth, where the prestress hardly resists. The turns then wander, and the best counts.
+    """
+
     def form_at(positions: Floats) -> FoundForm:
         return method(replace(later, structure=replace(later.structure, positions=positions)))
 
@@ -121,8 +128,8 @@ def _in_turns(frame: ElasticFrame, held: FormProblem, method: FormFinder) -> Fou
     size = np.ptp(form.positions, axis=0).max()
     moves: list[Floats] = []
     shapes: list[Floats] = []
-    iterations, last = 0, np.inf
-    for _ in range(_TURNS):
+    iterations, last, least, best, best_turn = 0, np.inf, np.inf, (form, frame), 0
+    for turn in range(_TURNS):
         length = lengths_between(form.positions, held.structure.members.ends)
         frame.given_force, frame.q = frame.given_force * ~found, np.where(found, form.force / length, frame.q)
         if form.fabric is not None:
@@ -131,7 +138,11 @@ def _in_turns(frame: ElasticFrame, held: FormProblem, method: FormFinder) -> Fou
         move, iterations = frame.positions - form.positions, iterations + form.iterations
         before, last = last, float(np.abs(move).max() / size)
         if last <= (_ENOUGH if last > before / 2 else _AIM):
-            return replace(form, iterations=iterations)
+            return replace(form, iterations=iterations), frame
+        if last < least:
+            least, best, best_turn = last, (form, copy(frame)), turn
+        elif least <= _WANDERING and turn >= best_turn + _PATIENCE:
+            return replace(best[0], iterations=iterations), best[1]
         moves, shapes = [*moves, move[nodes].ravel()][-_MEMORY:], [*shapes, frame.positions][-_MEMORY:]
         try:
             weights = mixing_weights(moves) if len(moves) > 1 else np.zeros(0)
@@ -158,9 +169,9 @@ def _found_by_method(held: FormProblem) -> Bools:
     ends, in_cloth = structure.members.ends, np.zeros(len(structure.positions), bool)
     if structure.membranes:
         in_cloth[structure.membranes.corners] = True
-    own = np.isfinite(np.fmax(given.length, given.rest_length)) | (
-        np.isfinite(given.force) & ~in_cloth[ends].all(axis=1)
-    )
+    # The methods for shells scale the force densities, whereas those for cloth keep them.
+    kept = np.isfinite(given.force) | (np.isfinite(given.q) & in_cloth.any())
+    own = np.isfinite(np.fmax(given.length, given.rest_length)) | (kept & ~in_cloth[ends].all(axis=1))
     return ~own & ~pinned(structure.supports)[ends].all(axis=1)
 
 

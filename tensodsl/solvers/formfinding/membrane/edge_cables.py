@@ -8,7 +8,7 @@ from tensodsl.ir.arrays import Bools, Floats, Ints
 from tensodsl.ir.forms import FormProblem
 from tensodsl.solvers.elements.membrane.geometry import TriangleGeometry
 from tensodsl.solvers.elements.vectors import dots, lengths
-from tensodsl.solvers.errors import NoForm
+from tensodsl.solvers.errors import FormFault, NoForm
 from tensodsl.solvers.numerics.tolerances import NOISE, SAME, TINY
 from tensodsl.solvers.system.dofs import connected_parts, pinned
 
@@ -59,12 +59,13 @@ class EdgeCables:
         self._sags, runs = sags[self.sagging][first], np.column_stack([self._run, self._run])
         self._inner, self._inner_run = ends[passes[ends]], runs[passes[ends]]
         foot_counts = np.bincount(runs[~passes[ends]], minlength=len(first))
-        self._refuse((foot_counts != 2) | (np.bincount(self._run) < 2))
+        self._refuse(foot_counts != 2)
+        self._refuse(np.bincount(self._run) < 2, "sag_straight")
         self._feet = ends[~passes[ends]][np.argsort(runs[~passes[ends]], kind="stable")].reshape(-1, 2)
 
-    def _refuse(self, runs: Bools) -> None:
+    def _refuse(self, runs: Bools, reason: FormFault = "sag") -> None:
         if runs.any():
-            raise NoForm("sag", members=np.flatnonzero(self.sagging)[runs[self._run]])
+            raise NoForm(reason, members=np.flatnonzero(self.sagging)[runs[self._run]])
 
     def misses(self, positions: Floats) -> tuple[Floats, Ints, Floats]:
         """Each run's sag over that asked, less 1; the three nodes that it depends on; and its gradient there."""
