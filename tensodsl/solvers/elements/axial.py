@@ -144,13 +144,21 @@ class AxialResponse(Deforming):
 
     @property
     def stiffness(self) -> Floats:
-        return np.einsum("mii->m", self._matrices) if self._curves else self._along
+        return self._with_hanging(self._curves.trace) if self._curves else self._along
 
     @cached_property
     def stiffness_along(self) -> Floats:  # type: ignore[override]
         if not self._curves:
             return self._along
-        return dots(np.einsum("mij,mj->mi", self._matrices, self.direction), self.direction)
+        return self._with_hanging(
+            self._curves.stiffness_along(self.direction.take(self.elements.hanging, axis=0))
+        )
+
+    def _with_hanging(self, stiffness: Floats) -> Floats:
+        """That of the straight members along themselves, and this for the cables that sag."""
+        found = self._along.copy()
+        found[self.elements.hanging] = stiffness
+        return found
 
     @property
     def carried(self) -> Floats:

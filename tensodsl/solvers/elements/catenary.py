@@ -16,6 +16,7 @@ from typing import NamedTuple
 import numpy as np
 
 from tensodsl.ir.arrays import Floats
+from tensodsl.solvers.elements.vectors import dots
 
 _LEAST_SPAN = 1e-20  # stands for h = 0, where λ may be infinite
 _PLUMB = 1e-9  # a smaller h has no side to sag to
@@ -150,15 +151,34 @@ class Catenaries:
         """The stiffness out of the cable's plane, which is its least."""
         return self._rates[0] / self.rest_length
 
-    @property
-    def tangent(self) -> Floats:
-        """(k, 3, 3): the derivative of the pull by the chord."""
+    @cached_property
+    def _stiffnesses(self) -> tuple[Floats, Floats, Floats]:
+        """The tangent is a n nᵀ + b u uᵀ + the force density, with u for `up`. These are n, a and b."""
         fit, (sideways, upward) = self.fit, self._rates
         normal = (fit.b**2)[:, None] * self.across + (fit.a**2 * self.v)[:, None] * self.up
         taut = self.weight / (fit.sinh**2 * fit.rate)
+        return normal, taut / self.rest_length, (upward - sideways) / self.rest_length
+
+    @property
+    def tangent(self) -> Floats:
+        """(k, 3, 3): the derivative of the pull by the chord."""
+        normal, taut, upward = self._stiffnesses
         matrices = np.einsum("ki,kj->kij", taut[:, None] * normal, normal)
-        matrices += np.einsum("ki,kj->kij", (upward - sideways)[:, None] * self.up, self.up)
-        return (matrices + sideways[:, None, None] * np.eye(3)) / self.rest_length[:, None, None]
+        matrices += np.einsum("ki,kj->kij", upward[:, None] * self.up, self.up)
+        matrices.reshape(-1, 9)[:, ::4] += self.force_density[:, None]
+        return matrices
+
+    @property
+    def trace(self) -> Floats:
+        """Of the tangent."""
+        normal, taut, upward = self._stiffnesses
+        return taut * dots(normal, normal) + upward + 3 * self.force_density
+
+    def stiffness_along(self, direction: Floats) -> Floats:
+        normal, taut, upward = self._stiffnesses
+        return (
+            taut * dots(normal, direction) ** 2 + upward * dots(self.up, direction) ** 2 + self.force_density
+        )
 
     @property
     def mean_tension(self) -> Floats:

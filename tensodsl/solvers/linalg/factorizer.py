@@ -17,7 +17,7 @@ from tensodsl.solvers.linalg.nearly_symmetric import NearlySymmetric
 from tensodsl.solvers.linalg.threads import one_thread
 
 _ASYMMETRY = 2e-14  # beside the diagonal, this much is rounding
-_BAND_FILL = 8  # a band with more entries than this for each of the matrix is slower than a sparse factor
+_BAND_FILL = 12  # a band with more entries than this for each of the matrix is slower than a sparse factor
 _LARGE = 5000  # dofs from which CHOLMOD repays its import, and fronts their planning
 
 

@@ -4,6 +4,7 @@ It is solved with the factors of K by Woodbury's identity (1950), and its negati
 Haynsworth's additivity of inertia (1968).
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import Self
 
@@ -12,6 +13,9 @@ from scipy import sparse
 
 from tensodsl.ir.arrays import Floats, Ints
 from tensodsl.solvers.linalg.factorization import Factors
+
+_FEW_ROWS = 24  # each costs a solve, and a factorization about as many
+_CONDITION = 1e6  # the most by which an update may magnify rounding
 
 
 @dataclass(frozen=True)
@@ -56,6 +60,19 @@ class SparsePlusLowRank:
         return _Woodbury(factors, self.vectors, self.moduli, self.duals) if self.moduli.any() else factors
 
 
+def after_change(factors: Callable[[], Factors], change: sparse.csc_array) -> Factors | None:
+    """Those of a symmetric matrix once it has changed. None if many rows change, or if it is left nearly singular."""
+    rows = np.unique(change.indices[change.data != 0])
+    if not 0 < len(rows) <= _FEW_ROWS:
+        return None
+    moduli, shapes = np.linalg.eigh(change[:, rows].toarray()[rows])
+    vectors = np.zeros((change.shape[0], len(rows)))
+    vectors[rows] = shapes
+    moduli[np.abs(moduli) < np.abs(moduli).max() / _CONDITION**2] = 0
+    updated = _Woodbury(factors(), vectors, moduli, None)
+    return updated if updated.is_sound else None
+
+
 class _Woodbury:
     def __init__(self, factors: Factors, vectors: Floats, moduli: Floats, duals: Floats | None) -> None:
         self._factors, self._signs = factors, np.sign(moduli[moduli != 0])
@@ -64,6 +81,11 @@ class _Woodbury:
         self._duals = self._vectors if duals is None else (duals * np.sqrt(np.abs(moduli)))[:, moduli != 0]
         self._responses = factors.solve(self._vectors)
         self._capacitance = np.diag(self._signs) + self._duals.T @ self._responses
+
+    @property
+    def is_sound(self) -> bool:
+        sizes = np.linalg.svd(self._capacitance, compute_uv=False)
+        return bool(sizes.min() > 1 / _CONDITION and sizes.max() < _CONDITION)
 
     def solve(self, right: Floats) -> Floats:
         plain = self._factors.solve(right)

@@ -106,7 +106,9 @@ def _in_one_step(problem: StaticProblem) -> State | None:
             return end
     if not problem.convex:
         return None
-    here = _origin(problem)
+    here, intact = _origin(problem), problem.model.fuller
+    if intact and not (problem.parts or problem.start.steps):  # the losses of a sweep share one factorization
+        here.tangent.borrow(intact.reference_tangent([]))
     return descended(here, predict(here, 1.0)).state
 
 

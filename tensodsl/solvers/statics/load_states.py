@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
@@ -78,13 +78,13 @@ class Statics:
         """Solves in full, and keeps the tangent."""
         with within_range(self._reference):
             if linear:
-                return LinearProblem(_under(self._linear_model, loading), loading).solve()
-            return solve_for_reanalysis(_under(self._model, loading), loading)
+                return LinearProblem(beginning(self._linear_model.start, loading).model, loading).solve()
+            return solve_for_reanalysis(beginning(self._model.start, loading), loading)
 
     def reanalyse(self, solved: SolvedState, loading: Loading, linear: bool) -> Equilibrium:
         """To first order from the state of a like structure, or in full if that yielded, rubs or is divided otherwise."""
         with within_range(self._reference):
-            model = _under(self._linear_model if linear else self._model, loading)
+            model = beginning((self._linear_model if linear else self._model).start, loading).model
             like = solved.equilibrium
             has_yielded = any(
                 one is not None and one.any() for one in (like.plastic_strain, like.foil_strain)
@@ -110,7 +110,7 @@ class Statics:
     def linear_stability(self, equilibrium: Equilibrium, loading: Loading | None = None) -> Stability:
         """Of the reference geometry with the forces of that state, and the load stiffness of its pressure."""
         with within_range(self._reference):
-            model = _under(self._model, loading or Loading())
+            model = beginning(self._model.start, loading or Loading()).model
             forces, applied = internal_forces(model, equilibrium, EQUILIBRIUM), equilibrium.applied
             # The load only tells which rigid rotations it leaves neutral, and its resultant shows that.
             rounding = EQUILIBRIUM * np.abs(forces.axial).max(initial=0)
@@ -120,12 +120,6 @@ class Statics:
                 model.load_state(loading) if loading else None,
             )
             return straight_stability(model, forces, load, acting)
-
-
-def _under(model: Model, loading: Loading) -> Model:
-    """Without the elements that the load takes out."""
-    lost = loading.lost(model.structure)
-    return model.in_phase(replace(model.phase, lost=lost), model.seats) if lost.any() else model
 
 
 @contextmanager

@@ -42,11 +42,17 @@ class Predictor:
 
 def predict(point: Point, load_factor: float) -> Predictor:
     problem, tangent = point.equations, point.tangent
-    loaded = problem.at(point.state.displacement, load_factor)
-    settlement, forces = (load_factor - point.state.load_factor) * problem.settling, loaded.residual
+    settlement = (load_factor - point.state.load_factor) * problem.settling
+    is_moved = settlement.any()
+    loaded = (
+        problem.at(point.state.displacement, load_factor)
+        if is_moved
+        else problem.reloaded(point.state, load_factor)
+    )
+    forces = loaded.residual
     if problem.growing and problem.traits.unilateral:
         forces = _to_first_order(point, load_factor)
-    if settlement.any():
+    if is_moved:
         forces = forces - tangent.times(settlement)
     elif loaded.balanced:
         return Predictor(loaded, settlement, False)
@@ -121,9 +127,17 @@ def is_reversible(here: Point, there: Point) -> bool:
     longest = 1.0 if problem.is_winched else _REVERSIBLE_STEP
     if not problem.settles or second.load_factor - first.load_factor > longest or there.tangent.negatives:
         return False
-    back = correct(problem, *_first_guess(there, predict(there, first.load_factor)), downhill=True)
-    way, missed = (one.displacement - first.displacement for one in (second, back))
-    return back.balanced and first.turn(missed) <= _RETURNED * first.turn(way)
+    guess, factorized = _first_guess(there, predict(there, first.load_factor))
+    allowed = _RETURNED * first.turn(second.displacement - first.displacement)
+
+    def has_returned(state: State) -> bool:
+        return first.turn(state.displacement - first.displacement) <= allowed
+
+    if problem.traits.tension_field or problem.traits.path_dependent or here.tangent.negatives:
+        back = correct(problem, guess, factorized, downhill=True)
+        return back.balanced and has_returned(back)
+    # The stable equilibrium that it comes back to is known, so the search need not find its last digits.
+    return has_returned(newton(problem, guess, STEP_ITERATIONS, True, factorized, near=has_returned))
 
 
 def may_hide_instability(here: Point, there: Point) -> bool:

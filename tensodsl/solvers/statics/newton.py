@@ -6,6 +6,8 @@ never enters the residual. Where the tangent is indefinite and the search is to 
 compression, the least first, until it is definite. On a large model, old factors precondition conjugate gradients.
 """
 
+from collections.abc import Callable
+
 import numpy as np
 
 from tensodsl.ir.arrays import Floats
@@ -30,29 +32,36 @@ def newton(
     downhill: bool = False,
     factorized: Tangent | None = None,
     accuracy: float = 0.0,
+    near: Callable[[State], bool] | None = None,
 ) -> State:
     """The last state reached. With `downhill` it leaves an unstable equilibrium behind; without, it may end at one.
 
-    `accuracy` is the share by which a step may be out.
+    `accuracy` is the share by which a step may be out. It also stops at a state that is `near` enough.
     """
-    found = iterate(_Search(equations, state, downhill, factorized, accuracy), state, limit)
+    found = iterate(_Search(equations, state, downhill, factorized, accuracy, near), state, limit)
     equations.iterations += found.iterations
     return found.state
 
 
 class _Search:
     def __init__(
-        self, equations: Equations, start: State, downhill: bool, factorized: Tangent | None, accuracy: float
+        self,
+        equations: Equations,
+        start: State,
+        downhill: bool,
+        factorized: Tangent | None,
+        accuracy: float,
+        near: Callable[[State], bool] | None,
     ) -> None:
         self._equations, self._downhill, self._least_residual = equations, downhill, start.largest_residual
         self._reusable = bool(factorized) and equations.assembler.size >= _REUSE_SIZE and equations.symmetric
-        self._factorized, self._accuracy = factorized, accuracy
+        self._factorized, self._accuracy, self._near = factorized, accuracy, near
         self._tension, self._relief, self._turn_limit = 0.0, 0.0, LARGEST_TURN
-        self._indefinite = False
+        self._indefinite, self._last_residual = False, start.largest_residual
         self._reuses, self._solves_per_digit = 0, 0.0
 
     def converged(self, state: State) -> bool:
-        return state.balanced
+        return state.balanced or bool(self._near and self._near(state))
 
     def update(self, start: State, step: Floats) -> State | None:
         line = LineSearch(self._equations, start, None if self._reusable else self._factorized, step)
@@ -69,6 +78,7 @@ class _Search:
             if not caught:
                 self._turn_limit = max(length * turn, _LEAST_TURN)
         self._least_residual = min(self._least_residual, state.largest_residual)
+        self._last_residual = start.largest_residual
         return state
 
     def correction(self, state: State) -> Floats | None:
@@ -103,7 +113,9 @@ class _Search:
         rough = self._reuses < _ROUGH_STEPS
         worn = not rough and self._solves_per_digit * np.log10(state.error) > _FACTORING
         if self._reusable and self._factorized and not worn:
-            accuracy = 0.3 if rough else float(np.clip(0.1 / state.error, 1e-3, 0.1))
+            # A step is no better than the linear model that it solves (Eisenstat and Walker, 1996).
+            useful = max((state.largest_residual / self._last_residual) ** 2, 0.1 / state.error)
+            accuracy = 0.3 if rough else float(np.clip(useful, 1e-3, 0.1))
             step, solves = tangent.solve_like(self._factorized, state.residual, accuracy)
             if step is not None:
                 self._reuses, self._solves_per_digit = self._reuses + 1, (solves - 1) / -np.log10(accuracy)

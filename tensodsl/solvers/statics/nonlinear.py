@@ -32,10 +32,7 @@ def solve(
     settle: bool = False,
 ) -> SystemState:
     """`loading` is the total load. `progress` is told each share of the change that has been carried."""
-    path = follow(StaticProblem(start, loading, settle), progress)
-    equilibrium = _equilibrium(path)
-    if equilibrium.stability and equilibrium.stability.unstable_modes and (regathered := _regathered(path)):
-        path, equilibrium = regathered, _equilibrium(regathered)
+    path, equilibrium = _judged(follow(StaticProblem(start, loading, settle), progress))
     problem, end = path.problem, path.end
     reached = replace(
         start,
@@ -45,6 +42,13 @@ def solve(
         load=problem.end,
     )
     return replace(reached, drive=end.drive, equilibrium=equilibrium)
+
+
+def _judged(path: Path) -> tuple[Path, Equilibrium]:
+    equilibrium = _equilibrium(path)
+    if equilibrium.stability and equilibrium.stability.unstable_modes and (regathered := _regathered(path)):
+        return regathered, _equilibrium(regathered)
+    return path, equilibrium
 
 
 def _regathered(path: Path) -> Path | None:
@@ -57,10 +61,10 @@ def _regathered(path: Path) -> Path | None:
     return replace(path, end=other, tangent=None) if 0 < moved < _SAME_SHAPE * whole else None
 
 
-def solve_for_reanalysis(model: Model, loading: Loading) -> SolvedState:
-    path = follow(problem := StaticProblem(model.start, loading))
+def solve_for_reanalysis(start: SystemState, loading: Loading) -> SolvedState:
+    path, equilibrium = _judged(follow(problem := StaticProblem(start, loading)))
     end, tangent = path.end, path.tangent or problem.tangent(path.end, path.end.doubtful_force())
-    return SolvedState(_equilibrium(path), end.displacement - problem.settling, end.residual, tangent)
+    return SolvedState(equilibrium, end.displacement - problem.settling, end.residual, tangent)
 
 
 def reanalyse(model: Model, loading: Loading, solved: SolvedState) -> Equilibrium:

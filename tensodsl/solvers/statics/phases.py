@@ -31,8 +31,7 @@ Origin = ReferenceState | SystemState
 def beginning(origin: Origin, loading: Loading) -> SystemState:
     """The state that an analysis starts from, without the elements that its load takes out from the start."""
     start = origin if isinstance(origin, SystemState) else inflated(Model(origin).start)
-    phase = start.model.phase
-    return in_phase(start, replace(phase, lost=loading.lost(start.model.structure)))
+    return in_phase(start, replace(start.model.phase, lost=loading.lost(start.model.structure)))
 
 
 def inflated(start: SystemState) -> SystemState:

@@ -32,16 +32,20 @@ class StaticProblem(Equations):
         self.inflated = bool(start.load.pressure.any())
         self._first = start.load
         origin = self.at(start.displacement, 0.0)
-        whole = self.reloaded(origin, 1.0)
+        whole = super().reloaded(origin, 1.0)
         change = lengths(whole.applied - origin.applied)[~pinned(model.supports)].max(initial=0)
         self.is_winched = bool(self.growing and all(map(np.array_equal, self.end.dead, start.load.dead)))
         self.drive = max(whole.largest_residual, change, start.drive)
-        self.origin = replace(origin, drive=self.drive)
+        self.origin, self._whole = (replace(one, drive=self.drive) for one in (origin, whole))
         # What the start lacks of balance is propped, and the prop is let go as the load comes on.
         # A prop would turn a free part, so a structure with one finds its balance before it is loaded.
         if not self.parts:
             self._first = start.load._replace(on_rows=start.load.on_rows - origin.residual)
-            self.origin = self.at(start.displacement, 0.0)
+            self.origin = self.origin.propped()
+
+    def reloaded(self, state: State, load_factor: float) -> State:
+        is_known = state is self.origin and load_factor == 1 and self.elements is self.start.elements
+        return self._whole if is_known else super().reloaded(state, load_factor)
 
     def load_at(self, load_factor: float) -> LoadState:
         if load_factor in (0, 1):

@@ -1,6 +1,7 @@
 """Assembly by the direct stiffness method, into a sparse pattern that is worked out once."""
 
 from collections.abc import Sequence
+from copy import copy
 from functools import cached_property, reduce
 from operator import iadd
 from typing import NamedTuple
@@ -39,16 +40,26 @@ class Assembler:
         self._dofs = dofs
         self.only_nodes = node_count in (None, count)
         keys = [np.arange(count, dtype=np.int64) * (count + 1)]
-        keys += [(rows[:, :, None].astype(np.int64) * count + rows[:, None]).ravel() for rows in dofs]
-        distinct, slots = np.unique(np.concatenate(keys), return_inverse=True)
+        keys += [_block_keys(rows, count) for rows in dofs]
+        self._keys, slots = np.unique(np.concatenate(keys), return_inverse=True)
         self.own_blocks, *self._slots = np.split(slots, np.cumsum([len(part) for part in keys[:-1]]))
         self._adders: dict[tuple[int, int], sparse.csc_array] = {}
-        self._rows, self._columns = np.divmod(distinct, max(count, 1))
+        self._rows, self._columns = np.divmod(self._keys, max(count, 1))
         self._starts = np.searchsorted(self._rows, np.arange(count + 1))
         self._axes = supports.axes
         skew = (supports.axes != np.eye(3)).any(axis=(1, 2))
         self._skew = np.flatnonzero(skew[self._rows] | skew[self._columns])
         self._number(supports)
+
+    def narrowed(self, dofs: Sequence[Ints]) -> "Assembler | None":
+        """For other elements on the same supports, with this pattern and order. None if they do not fit into it."""
+        keys = [_block_keys(rows, len(self._axes)) for rows in dofs]
+        slots = [np.searchsorted(self._keys, part) for part in keys]
+        if not all(map(np.array_equal, map(self._keys.take, slots), keys)):
+            return None
+        other = copy(self)
+        other._dofs, other._slots, other._adders, other._factorizer = dofs, slots, {}, self._factorizer
+        return other
 
     def _number(self, supports: Supports) -> None:
         free = ~supports.held
@@ -154,6 +165,11 @@ class Assembler:
 
     def expand(self, free: Floats) -> Floats:
         return (self.basis @ free).reshape(-1, 3)
+
+
+def _block_keys(rows: Ints, count: int) -> Ints:
+    """A number for each pair of rows that an element couples."""
+    return (rows[:, :, None].astype(np.int64) * count + rows[:, None]).ravel()
 
 
 def _labels(blocks: Ints, links: Ints, count: int) -> sparse.csr_array:

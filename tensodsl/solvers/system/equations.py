@@ -111,6 +111,12 @@ class State:
         """The tangents that take the place of the true ones in a test of stability."""
         return {one: tangent for one in self.responses if (tangent := one.judged_tangent())}
 
+    def propped(self) -> "State":
+        """With a further load that takes up the residual."""
+        applied, net = self.applied - self.residual, self.net - self.residual
+        level = self.level - lengths(self.applied) + lengths(applied)
+        return replace(self, applied=applied, net=net, residual=np.zeros(net.shape), level=level)
+
     def refuse_faults(self, reached: float | None = None, time: float | None = None) -> None:
         for fault in filter(None, (response.fault for response in self.responses)):
             raise replace(fault, reached=reached, time=time)

@@ -18,7 +18,7 @@ from tensodsl.solvers.elements.interface import Elements, FollowerLoad, Response
 from tensodsl.solvers.elements.records import LoadState, Stiffness
 from tensodsl.solvers.elements.vectors import Loads
 from tensodsl.solvers.system.assembly import Assembler
-from tensodsl.solvers.system.dofs import held_part, pinned, rigid_body_modes
+from tensodsl.solvers.system.dofs import connected_parts, held_part, pinned, rigid_body_modes
 from tensodsl.solvers.system.free_rotations import FreeRotation
 from tensodsl.solvers.system.kinds import KINDS, Maker
 from tensodsl.solvers.system.layout import Layout
@@ -61,6 +61,7 @@ class Model(Layout):
         self._assemblers: dict[tuple[int, ...], Assembler] = {}
         self._reference_tangents: dict[bytes, Tangent] = {}
         self._ponds: dict[Filling, FollowerLoad | None] = {}
+        self.fuller: Model | None = None  # an earlier phase on the same supports, with all these elements
 
     @cached_property
     def linearised(self) -> "Model":
@@ -77,6 +78,9 @@ class Model(Layout):
         model = Model(self.reference, self.linear, phase=phase)
         model.locked, model.seats = self.locked * ~model.gone.members, seats
         model.made_length = np.where(model.gone.members, model.made_length, self.made_length)
+        if phase.footing is self.phase.footing and not self.gone.less(model.gone).any():
+            is_alike = all(map(np.array_equal, *(vars(one.supports).values() for one in (self, model))))
+            model.fuller = (self.fuller or self) if is_alike else None
         return model
 
     def shortened(self, members: Ints, shares: Floats) -> "Model":
@@ -88,7 +92,7 @@ class Model(Layout):
     def holding(self, rows: Bools) -> "Model":
         model = copy(self)
         model.supports = replace(self.supports, held=self.supports.held | rows[:, None])
-        model._assemblers, model._reference_tangents = {}, {}
+        model._assemblers, model._reference_tangents, model.fuller = {}, {}, None
         vars(model).pop("_holds", None)
         return model
 
@@ -117,8 +121,11 @@ class Model(Layout):
         """For the elements and then these followers."""
         key = tuple(map(id, followers))
         if key not in self._assemblers:
-            dofs = [kind.dofs for kind in (*self.elements, *followers)]
-            self._assemblers[key] = Assembler(self.supports, dofs, self.node_count)
+            dofs, fuller = [kind.dofs for kind in (*self.elements, *followers)], self.fuller
+            shared = (
+                fuller.assembler(fuller.followers if followers else ()).narrowed(dofs) if fuller else None
+            )
+            self._assemblers[key] = shared or Assembler(self.supports, dofs, self.node_count)
         return self._assemblers[key]
 
     def applied(self, load: LoadState, displacement: Floats) -> Loads:
@@ -205,8 +212,14 @@ class Model(Layout):
         self.frame.free_rotations.refuse_driven(moments, held_part(self.frame.turning_supports, moments))
 
     @cached_property
+    def _parts(self) -> Ints:
+        return connected_parts(self.node_count, self.links())
+
+    @cached_property
     def _is_held(self) -> bool:
         """Whether the supports leave no part free, whatever the load."""
+        if (fuller := self.fuller) and not self.frame and np.array_equal(self._parts, fuller._parts):
+            return fuller._is_held
         locks, links = self.frame.locks(self.positions) if self.frame else None, self.links()
         if (unattached(self.node_count, links) & ~pinned(self.node_supports)).any():
             return False

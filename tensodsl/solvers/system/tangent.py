@@ -16,7 +16,7 @@ from scipy.sparse.linalg import ArpackError, LinearOperator, cg, eigsh
 from tensodsl.ir.arrays import Bools, Floats
 from tensodsl.solvers.elements.records import Stiffness
 from tensodsl.solvers.linalg.factorization import Factors, ZeroPivot
-from tensodsl.solvers.linalg.low_rank import SparsePlusLowRank
+from tensodsl.solvers.linalg.low_rank import SparsePlusLowRank, after_change
 from tensodsl.solvers.linalg.superposition import Superposition
 from tensodsl.solvers.numerics.tolerances import NO_STIFFNESS, ROUNDING
 from tensodsl.solvers.system.assembly import Assembled, Assembler
@@ -112,6 +112,14 @@ class Tangent:
     def _factors(self) -> Factors:
         return self._factorize(self.shift)
 
+    def borrow(self, other: "Tangent") -> None:
+        """Updates the factors of a symmetric one with the same pattern, if that differs in only a few rows."""
+        mine, theirs = self._whole, other._whole
+        if self.assembler.basis is other.assembler.basis and not (mine.moduli.size or theirs.moduli.size):
+            change = self.assembler.filled(mine.sparse.data - theirs.sparse.data)
+            if factors := after_change(lambda: other._factors, change):
+                self._factors = factors
+
     def release(self) -> None:
         """Frees the factors. They are made again if they are needed."""
         vars(self).pop("_factors", None)
@@ -149,15 +157,14 @@ class Tangent:
         assembler, solves = self.assembler, 0
         right, shape = assembler.reduce(forces), (assembler.size, assembler.size)
 
-        def resist(free: Floats) -> Floats:  # for a few products, quicker than making the matrix
-            return assembler.reduce(self.times(assembler.expand(free)))
-
         def precondition(residual: Floats) -> Floats:
             nonlocal solves
             solves += 1
             return similar.solve_free(residual)
 
-        stiffness, inverse = (LinearOperator(shape, each, dtype=float) for each in (resist, precondition))
+        stiffness, inverse = (
+            LinearOperator(shape, each, dtype=float) for each in (self._whole.__matmul__, precondition)
+        )
         free, failed = cg(stiffness, right, rtol=accuracy, maxiter=_REUSE_ITERATIONS, M=inverse)
         return None if failed or free @ right <= 0 else assembler.expand(free), solves
 
