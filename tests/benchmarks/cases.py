@@ -47,6 +47,19 @@ def gusty_net(n):
     return Case(side("ours", "gusty_net", _GUSTY, n), [Peer("OpenSeesPy", "openseespy", settings, 2, 2e-3)])
 
 
+def roof(job, spec, matrix_type, *algorithms):
+    """KrylovNewton fails on both, and the band solvers are slower or fail."""
+    settings = [
+        side("opensees_roofs", job, _MESH, system, algorithm)
+        for system in ("SparseSYM", f"Mumps -matrixType {matrix_type}")
+        for algorithm in algorithms
+    ]
+    peer, path = Peer("OpenSeesPy", "openseespy", settings, 2, 1e-5), f"tests/benchmarks/{spec}.tns"
+    return Case(
+        side("ours", "stable_states", path), [peer], prepare=side("ours", "save_members", path, _MESH)
+    )
+
+
 def against_release_1(spec, shown, target):
     """The report shows six digits."""
     theirs, ours = (side("command", "shown", spec, shown, tree) for tree in ("{folder}/tree", "."))
@@ -92,6 +105,8 @@ CASES = {
         prepare=side("ours", "save_mesh", _DOME, _MESH),
     ),
     "history": gusty_net(40),
+    "lift": roof("lift", "dome_lift", 2, "Newton"),
+    "losses": roof("losses", "net_losses", 1, "Newton", "PeriodicNewton"),
     "sail": against_release_1(_SAIL, "peak", 3),
     "sizing": against_release_1("tests/benchmarks/sized_bridge.tns", "steel_mass", 3),
     "loops": against_release_1("tests/benchmarks/net_in_loops.tns", "whole_length", 3),

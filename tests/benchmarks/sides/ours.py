@@ -31,3 +31,18 @@ def save_mesh(spec, path):
     result = run(spec)
     np.savez(path, positions=result.positions, ends=result.ends)
     return []
+
+
+def stable_states(spec):
+    states = run(spec).states.values()
+    assert all(state.stable for state in states)
+    return [state.displacements for state in states]
+
+
+def save_members(spec, path):
+    """The structure as it is made, and the members that its states lose."""
+    result = run(spec)
+    lost = np.nonzero([state.absent for state in result.states.values()])[1]
+    made = {"positions": result.positions, "ends": result.ends, "rest": result.rest_lengths}
+    np.savez(path, **made, names=result.member_names, lost=lost)
+    return []
