@@ -32,11 +32,11 @@ def say(message: str) -> None:
     print(f"tns: {message}", file=sys.stderr)
 
 
-def report_failure(failure: Error, json_path: str | None) -> int:
+def report_failure(failure: Error, json_path: str | None, **known: Any) -> int:
     """The JSON is written too, so that an earlier `ok` cannot be taken for this run's."""
     print_diagnostics(failure.diagnostics)
     if json_path:
-        write_json(json_path, bare_document(False, failure.diagnostics))
+        write_json(json_path, bare_document(False, failure.diagnostics) | known)
     return failure.exit_code
 
 

@@ -23,6 +23,7 @@ from tensodsl.diagnostics import Error, printable
 from tensodsl.exchange.write.patterns import WRITERS, pattern_drawing, piece_drawings
 from tensodsl.language.goals.queries import Shown
 from tensodsl.language.spec import Spec
+from tensodsl.pipeline.losses import FatalLoss
 from tensodsl.pipeline.parallel import solve_in_parallel
 from tensodsl.pipeline.steps import Outcome, Progress
 from tensodsl.report.json.document import outcome_document
@@ -30,6 +31,7 @@ from tensodsl.report.model import Cell, Style, Table
 from tensodsl.report.pdf.typeset import has_typst
 from tensodsl.report.sections.design import design_report
 from tensodsl.report.sections.goals import failure_place
+from tensodsl.report.sections.losses import fatal_loss_report, loss_data
 from tensodsl.report.terminal.render import print_report
 from tensodsl.sources import bundled, read_source
 from tensodsl.store.results import Store, users_store
@@ -93,6 +95,10 @@ def _run_briefly(path: Path, options: argparse.Namespace) -> int:
 def _run_fully(options: argparse.Namespace) -> int:
     try:
         outcome, optimum = _solve(options.spec, options)
+    except FatalLoss as failure:
+        if "-" not in (options.json, options.html):
+            print_report(fatal_loss_report(failure, Style(options.detail)), Console())
+        return report_failure(failure, options.json, losses=loss_data(failure.ranking))
     except Error as failure:
         return report_failure(failure, options.json)
     if options.json:

@@ -6,12 +6,13 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from tensodsl.diagnostics import NoSolution, error
+from tensodsl.diagnostics import NoSolution, error, listed
 from tensodsl.ir.arrays import Floats
 from tensodsl.ir.structure import Pieces
 from tensodsl.language.plans.histories import Watch
 from tensodsl.language.spec import Spec
 from tensodsl.language.values.combinations import Combination
+from tensodsl.language.values.options import Options
 from tensodsl.pipeline.refusals import state_span
 from tensodsl.pipeline.solution import Solution
 
@@ -32,9 +33,25 @@ class Damage(NamedTuple):
     lost: str
     is_sudden: bool
     is_stable: bool
-    strength: Extreme | None  # the greatest share of a breaking load, a yield stress or the strength of cloth
-    force: Extreme | None
-    displacement: Extreme | None
+    has_equilibrium: bool = True
+    strength: Extreme | None = (
+        None  # the greatest share of a breaking load, a yield stress or the strength of cloth
+    )
+    force: Extreme | None = None
+    displacement: Extreme | None = None
+
+
+class Ranking(NamedTuple):
+    damages: list[Damage]  # the worst first
+    by: Measure
+    options: Options
+
+
+class FatalLoss(NoSolution):
+    """A loss leaves no equilibrium. What the others leave is still worth telling."""
+
+    title: str
+    ranking: Ranking
 
 
 def lost_pieces(spec: Spec, solution: Solution, state: Combination) -> Pieces:
@@ -49,21 +66,37 @@ def _names(spec: Spec, lost: Pieces) -> str:
     return " and ".join(names + ([spec.model.mention("panel", faces)] if len(faces) else []))
 
 
-def collapse(
+def fatal_loss(
     spec: Spec, solution: Solution, failures: Sequence[tuple[Combination, NoSolution]], is_complete: bool
-) -> NoSolution:
-    """For losses that leave no solution. Unless it `is_complete`, other states are still untried."""
-    (state, first), causes = failures[0], [one for _, failure in failures for one in failure.diagnostics]
-    lost, *others = (_names(spec, lost_pieces(spec, solution, state)) for state, _ in failures)
-    more = f"nor is one found without {', or '.join(others)}" if others else ""
+) -> FatalLoss:
+    """Unless it `is_complete`, other states are still untried."""
+    names = [_names(spec, lost_pieces(spec, solution, state)) for state, _ in failures]
+    (state, cause), (lost, *others) = failures[0], names
+    more = (
+        f"nor is one found without {listed(others)}{', each in turn' * (len(others) > 1)}" if others else ""
+    )
     untried = "" if is_complete else "the states after these are not tried"
     message = f"the worst loss is that of {lost}: no equilibrium is found under `{state.name}`"
-    return NoSolution(
-        error(state_span(spec, state), message, more, untried), *causes[: len(first.diagnostics)]
+    fatal = FatalLoss(error(state_span(spec, state), message, more, untried), *cause.diagnostics)
+    failed = [
+        Damage(
+            one.name,
+            name.replace("`", ""),
+            spec.histories.is_dynamic(one),
+            is_stable=False,
+            has_equilibrium=False,
+        )
+        for (one, _), name in zip(failures, names, strict=True)
+    ]
+    ranking = ranked_losses(spec, solution)
+    fatal.title, fatal.ranking = (
+        spec.program.title or spec.source.name,
+        ranking._replace(damages=failed + ranking.damages),
     )
+    return fatal
 
 
-def ranked_losses(spec: Spec, solution: Solution) -> tuple[list[Damage], Measure]:
+def ranked_losses(spec: Spec, solution: Solution) -> Ranking:
     """Unstable ones first, and then by the first measure that they all have."""
     found = list(_damages(spec, solution))
     measures: tuple[Measure, ...] = ("strength", "force")
@@ -77,7 +110,7 @@ def ranked_losses(spec: Spec, solution: Solution) -> tuple[list[Damage], Measure
             float(f"{abs(one.value):.{_DIGITS}g}") if one else 0.0 for one in extremes
         )
 
-    return sorted(found, key=severity, reverse=True), by
+    return Ranking(sorted(found, key=severity, reverse=True), by, spec.options)
 
 
 def _damages(spec: Spec, solution: Solution) -> Iterator[Damage]:

@@ -18,7 +18,7 @@ from tensodsl.pipeline.findings.loads import load_findings
 from tensodsl.pipeline.findings.stages import stage_findings
 from tensodsl.pipeline.findings.states import state_findings
 from tensodsl.pipeline.findings.strength import strength_findings
-from tensodsl.pipeline.losses import collapse
+from tensodsl.pipeline.losses import fatal_loss
 from tensodsl.pipeline.reference import Reference
 from tensodsl.pipeline.schedules.cables import fitting_findings
 from tensodsl.pipeline.solution import Solution
@@ -28,7 +28,9 @@ from tensodsl.store.results import NO_STORE, Store
 
 Progress = Callable[[str, float], None]  # what is being done, and the share of the work that is done
 
-_MOST_COLLAPSES = 5  # a search that fails is slow
+_HOPELESS = (
+    5  # losses that fail before any is solved: the fault is then hardly theirs, and each search is slow
+)
 
 _FINDINGS = (
     structure.form_findings,
@@ -110,17 +112,19 @@ def solve(
         verdicts, shown = spec.answers(solution)
         objective = spec.objective(solution)
     except NoSolution as failure:
-        raise NoSolution(*spec.warnings, *failure.diagnostics) from None
+        failure.args = failure.diagnostics = (*spec.warnings, *failure.diagnostics)
+        raise
     found = [one for find in _FINDINGS for one in find(spec, solution)]
     return Outcome(spec, solution, verdicts, shown, [*spec.warnings, *found], objective)
 
 
 def _solve_states(spec: Spec, solution: Solution, progress: Progress) -> None:
-    """After a loss that leaves no solution, it goes on to find the others that leave none."""
+    """After a loss that leaves no solution, it goes on with the others."""
     collapses: list[tuple[Combination, NoSolution]] = []
+    has_survived = False
     for number, state in enumerate(spec.states):
-        if len(collapses) == _MOST_COLLAPSES:
-            raise collapse(spec, solution, collapses, is_complete=False)
+        if len(collapses) == _HOPELESS and not has_survived:
+            raise fatal_loss(spec, solution, collapses, is_complete=False)
         try:
             if spec.histories.is_dynamic(state):
                 spec.record_history(state, solution)
@@ -134,8 +138,10 @@ def _solve_states(spec: Spec, solution: Solution, progress: Progress) -> None:
             if not spec.removes(state):
                 raise
             collapses.append((state, failure))
+        else:
+            has_survived |= spec.removes(state)
     if collapses:
-        raise collapse(spec, solution, collapses, is_complete=True)
+        raise fatal_loss(spec, solution, collapses, is_complete=True)
 
 
 def _step_progress(progress: Progress, doing: str, number: int, count: int) -> Callable[[float], None]:

@@ -17,6 +17,7 @@ from tensodsl.language.model.result_fields import JSON, REFERENCE, Output, Owner
 from tensodsl.language.model.results import STABILITY_KINDS, BucklingRequest, ModesRequest
 from tensodsl.language.values.combinations import Combination
 from tensodsl.language.values.sets import Selection
+from tensodsl.pipeline.losses import ranked_losses
 from tensodsl.pipeline.made_shape import beam_roles, made_shape
 from tensodsl.pipeline.steps import Outcome
 from tensodsl.report.json.json_header import bare_document
@@ -65,7 +66,9 @@ def outcome_document(outcome: Outcome, optimum: Optimum | None = None) -> Data:
         "form": _form(outcome),
         **({"tuning": tuned} if (tuned := tuning_data(outcome)) else {}),
         **({"stages": stages} if (stages := stage_data(outcome)) else {}),
-        **({"losses": losses} if (losses := loss_data(outcome)) else {}),
+        **(
+            {"losses": losses} if (losses := loss_data(ranked_losses(outcome.spec, outcome.solution))) else {}
+        ),
         "reference": _reference(outcome),
         "states": {name: _loaded(outcome, name, state) for name, state in solution.equilibria().items()},
     }

@@ -4,9 +4,9 @@ from collections import Counter
 from typing import Any
 
 from tensodsl.language.values.options import measure
-from tensodsl.pipeline.losses import Damage, Extreme, ranked_losses
+from tensodsl.pipeline.losses import Damage, Extreme, FatalLoss, Ranking, ranked_losses
 from tensodsl.pipeline.steps import Outcome
-from tensodsl.report.model import Cell, Facts, Section, Style, Table
+from tensodsl.report.model import Cell, Facts, Report, Section, Style, Table
 from tensodsl.report.sections.columns import NumberColumn
 
 _FARTHER = 1.01  # times the movement of the worst loss, which a symmetric copy has too
@@ -17,14 +17,15 @@ _GROUNDS = {
 }
 
 
-def loss_data(outcome: Outcome) -> dict[str, Any] | None:
-    damages, ranked_by = ranked_losses(outcome.spec, outcome.solution)
+def loss_data(ranking: Ranking) -> dict[str, Any] | None:
+    damages, ranked_by, _ = ranking
     if not damages:
         return None
     states = {
         one.state: {
             "lost": one.lost,
             "dynamic": one.is_sudden,
+            "equilibrium": one.has_equilibrium,
             "stable": one.is_stable,
             **{name: (found := getattr(one, name)) and found._asdict() for name in _GROUNDS},
         }
@@ -48,7 +49,16 @@ def _movement(damage: Damage) -> float:
 
 
 def loss_section(outcome: Outcome, style: Style) -> Section:
-    (damages, ranked_by), options = ranked_losses(outcome.spec, outcome.solution), outcome.spec.options
+    return _section(ranked_losses(outcome.spec, outcome.solution), style)
+
+
+def fatal_loss_report(failure: FatalLoss, style: Style) -> Report:
+    verdict = "a loss leaves no equilibrium, so no goal is checked"
+    return Report(failure.title, Cell("FAIL", "bad"), verdict, [_section(failure.ranking, style)])
+
+
+def _section(ranking: Ranking, style: Style) -> Section:
+    damages, ranked_by, options = ranking
     if not damages:
         return Section("Losses")
     worst, shown, counts = damages[0], damages[: style.most_rows], Counter(one.lost for one in damages)
@@ -59,14 +69,14 @@ def loss_section(outcome: Outcome, style: Style) -> Section:
     rows: list[list[str | Cell]] = []
     for one, share, force, moved in zip(shown, shares, forces, movements, strict=True):
         state = "" if f"[{one.lost}]" in one.state and counts[one.lost] == 1 else one.state
-        rows.append(
-            [one.lost, state, *share, *force, moved[0], "" if one.is_stable else Cell("UNSTABLE", "bad")]
-        )
-    ground = _GROUNDS[ranked_by] if worst.is_stable else "leaves the structure unstable"
+        fault = Cell("UNSTABLE" if one.has_equilibrium else "NO EQUILIBRIUM", "bad")
+        rows.append([one.lost, state, *share, *force, moved[0], "" if one.is_stable else fault])
+    left = "the structure unstable" if worst.has_equilibrium else "no equilibrium"
+    ground = _GROUNDS[ranked_by] if worst.is_stable else f"leaves {left}"
     facts = [("Worst loss", f"{worst.lost}, which {ground}")]
     # A loss that lets the prestress go leaves little force, so the ranking alone would hide it.
     farthest = max(damages, key=_movement)
-    if _movement(farthest) > _FARTHER * _movement(worst):
+    if worst.has_equilibrium and _movement(farthest) > _FARTHER * _movement(worst):
         distance = measure(_movement(farthest), options.displacement_unit, 3)
         facts.append(("Moves most", f"without {farthest.lost}, by {distance}"))
     table = Table(["Lost", "State", "Used, %", "in", "Force", "in", "|u|", ""], "lLrlrLrl", rows)
