@@ -39,7 +39,7 @@ class Assembler:
         count = len(supports.held)
         self._dofs = dofs
         self.only_nodes = node_count in (None, count)
-        keys = [np.arange(count, dtype=np.int64) * (count + 1)]
+        keys: list[Ints] = [np.arange(count, dtype=np.int64) * (count + 1)]
         keys += [_block_keys(rows, count) for rows in dofs]
         self._keys, slots = np.unique(np.concatenate(keys), return_inverse=True)
         self.own_blocks, *self._slots = np.split(slots, np.cumsum([len(part) for part in keys[:-1]]))
