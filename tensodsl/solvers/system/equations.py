@@ -114,8 +114,7 @@ class State:
     def propped(self) -> "State":
         """With a further load that takes up the residual."""
         applied, net = self.applied - self.residual, self.net - self.residual
-        level = self.level - lengths(self.applied) + lengths(applied)
-        return replace(self, applied=applied, net=net, residual=np.zeros(net.shape), level=level)
+        return replace(self, applied=applied, net=net, residual=np.zeros(net.shape))
 
     def refuse_faults(self, reached: float | None = None, time: float | None = None) -> None:
         for fault in filter(None, (response.fault for response in self.responses)):
