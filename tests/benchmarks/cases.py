@@ -47,7 +47,7 @@ def gusty_net(n):
     return Case(side("ours", "gusty_net", _GUSTY, n), [Peer("OpenSeesPy", "openseespy", settings, 2, 2e-3)])
 
 
-def roof(job, spec, matrix_type, *algorithms):
+def roof(job, spec, matrix_type, *algorithms, whole=False):
     """KrylovNewton fails on both, and the band solvers are slower or fail."""
     settings = [
         side("opensees_roofs", job, _MESH, system, algorithm)
@@ -55,9 +55,8 @@ def roof(job, spec, matrix_type, *algorithms):
         for algorithm in algorithms
     ]
     peer, path = Peer("OpenSeesPy", "openseespy", settings, 2, 1e-5), f"tests/benchmarks/{spec}.tns"
-    return Case(
-        side("ours", "stable_states", path), [peer], prepare=side("ours", "save_members", path, _MESH)
-    )
+    command, prepare = tns("run", path) if whole else None, side("ours", "save_members", path, _MESH)
+    return Case(side("ours", "stable_states", path), [peer], command, prepare)
 
 
 def against_release_1(spec, shown, target):
@@ -107,6 +106,7 @@ CASES = {
     "history": gusty_net(40),
     "lift": roof("lift", "dome_lift", 2, "Newton"),
     "losses": roof("losses", "net_losses", 1, "Newton", "PeriodicNewton"),
+    "losses_run": roof("losses", "net_losses", 1, "Newton", whole=True),
     "sail": against_release_1(_SAIL, "peak", 3),
     "sizing": against_release_1("tests/benchmarks/sized_bridge.tns", "steel_mass", 3),
     "loops": against_release_1("tests/benchmarks/net_in_loops.tns", "whole_length", 3),
