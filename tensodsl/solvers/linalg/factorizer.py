@@ -12,8 +12,8 @@ from tensodsl.ir.arrays import Floats, Ints
 from tensodsl.solvers.linalg.cholesky import Band, Cholmod
 from tensodsl.solvers.linalg.factorization import Factors, elimination_order, factorize, order_and_fill
 from tensodsl.solvers.linalg.fronts import Fronts, dofs_of, find_fronts
-from tensodsl.solvers.linalg.multifrontal import Multifrontal
 from tensodsl.solvers.linalg.nearly_symmetric import NearlySymmetric
+from tensodsl.solvers.linalg.supernodal import Supernodal
 from tensodsl.solvers.linalg.threads import one_thread
 
 _ASYMMETRY = 2e-14  # beside the diagonal, this much is rounding
@@ -74,10 +74,10 @@ class Factorizer:
         cholesky = self._band or self._cholmod
         if cholesky and (factors := cholesky.factorize(entries)):
             return factors
-        if self._band or (cholesky and only_definite) or not self._multifrontal:
+        if self._band or (cholesky and only_definite) or not self._supernodal:
             return None
         with one_thread:
-            return self._multifrontal.factorize(entries)
+            return self._supernodal.factorize(entries)
 
     def _filled(self, entries: Floats | Ints) -> sparse.csc_array:
         return sparse.csc_array((entries, self._matrix.indices, self._matrix.indptr), self._matrix.shape)
@@ -104,9 +104,9 @@ class Factorizer:
             return None
 
     @cached_property
-    def _multifrontal(self) -> Multifrontal | None:
+    def _supernodal(self) -> Supernodal | None:
         fronts = self._numbering.fronts()
-        return Multifrontal(self._matrix, fronts) if fronts else None
+        return Supernodal(self._matrix, fronts) if fronts else None
 
     def _is_symmetric(self) -> bool:
         """Whether the matrix and its transpose do the same to a vector that has no order in it."""

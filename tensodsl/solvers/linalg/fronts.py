@@ -4,14 +4,16 @@ from dataclasses import dataclass
 
 import numpy as np
 from scipy import sparse
-from scipy.sparse.csgraph import depth_first_order
 
 from tensodsl.ir.arrays import Ints
 
 # Two fronts become one if the zeros that it stores cost less than passing entries from one to the other.
 _ZERO = 8  # the cost of a stored zero, beside that of an entry passed on
-_CALLS = 10_000  # that of the calls for one more front
-_WIDEST = 192  # pivots; a wider front is no quicker, and stores a large triangle of zeros
+_CALLS = 6_000  # that of the calls for one more front
+_NARROW, _WIDEST = (
+    48,
+    192,
+)  # pivots; a wide front stores a triangle of zeros, which pays only if it touches many
 
 
 @dataclass(frozen=True, eq=False)
@@ -22,9 +24,7 @@ class Fronts:
     pivots: Ints
     rows: Ints  # of each front in turn, ascending: its pivots, then the later dofs that they touch
     starts: Ints  # of each front in `rows`
-    parents: Ints  # the front that takes what each leaves over, or -1
     levels: Ints  # the first front of each level
-    sequence: Ints  # the fronts in an order that keeps few remainders waiting
 
 
 def find_fronts(filled: sparse.csc_array, sizes: Ints) -> Fronts:
@@ -49,9 +49,7 @@ def find_fronts(filled: sparse.csc_array, sizes: Ints) -> Fronts:
         pivots=_starts(np.bincount(number[:-1], sizes)),
         rows=dofs_of(sizes[order], vertices),
         starts=_starts(np.bincount(fronts, sizes[order][vertices])),
-        parents=number[parents[heads]],
         levels=_starts(np.bincount(heights[heads])),
-        sequence=_children_first(number[parents[heads]]),
     )
 
 
@@ -65,7 +63,8 @@ def _merged(parents: list[int], sizes: list[int], touched: list[int]) -> tuple[I
         passed, height = touched[child], heights[child] + 1
         added = sizes[child] * (sizes[parent] + touched[parent] - passed)
         zeros = stored_zeros[child] + stored_zeros[parent] + added
-        if sizes[child] < _WIDEST and (not added or _ZERO * zeros <= passed * passed + _CALLS):
+        has_room = sizes[child] < _NARROW or sizes[child] < min(passed / 2, _WIDEST)
+        if has_room and (not added or _ZERO * zeros <= passed * passed + _CALLS):
             tops[child], height = parent, height - 1
             sizes[parent], stored_zeros[parent] = sizes[parent] + sizes[child], zeros
         if height > heights[parent]:
@@ -74,12 +73,6 @@ def _merged(parents: list[int], sizes: list[int], touched: list[int]) -> tuple[I
     while not np.array_equal(found, higher := found[found]):
         found = higher
     return found, np.array(heights)
-
-
-def _children_first(parents: Ints) -> Ints:
-    count = len(parents)
-    tree = sparse.csr_array((np.ones(count), (parents % (count + 1), np.arange(count))), (count + 1,) * 2)
-    return depth_first_order(tree, count, return_predecessors=False)[:0:-1]
 
 
 def _starts(counts: Ints) -> Ints:

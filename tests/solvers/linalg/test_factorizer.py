@@ -12,8 +12,8 @@ from tensodsl.solvers.linalg import factorizer
 from tensodsl.solvers.linalg.cholesky import Definite
 from tensodsl.solvers.linalg.factorization import Factorization, factorize, order_and_fill
 from tensodsl.solvers.linalg.factorizer import Factorizer, Numbering
-from tensodsl.solvers.linalg.multifrontal import FrontFactors
 from tensodsl.solvers.linalg.nearly_symmetric import NearlySymmetric
+from tensodsl.solvers.linalg.supernodal import FrontFactors
 
 
 def laplacian(rows, columns):
