@@ -24,10 +24,21 @@ def sides_of(corners: Array) -> Array:
     return corners[:, [0, 1, 1, 2, 2, 0]].reshape(-1, 2)
 
 
+def at_corners(values: Array, corners: Array) -> Array:
+    """`values[corners]`, with the triangles next to each other in memory: arithmetic on them is then much faster."""
+    return values.T.take(corners.T, axis=1).T
+
+
 def doubled_areas(points: Array, corners: Array) -> Array:
     """(..., 3): twice the area, along the normal."""
-    first = points[corners[..., 0]]
-    return np.cross(points[corners[..., 1]] - first, points[corners[..., 2]] - first)
+    first, second, third = np.moveaxis(at_corners(points, corners), -2, 0)
+    return _cross(second - first, third - first)
+
+
+def _cross(first: Array, second: Array) -> Array:
+    """Unlike NumPy's, it keeps the order of `at_corners`."""
+    (a, b, c), (d, e, f) = first.T, second.T
+    return np.array([b * f - c * e, c * d - a * f, a * e - b * d]).T
 
 
 def triangulated(faces: Polygons, points: Array, overlaid: bool = True) -> Triangles:
@@ -78,8 +89,9 @@ def cloth_axes(points: Array, corners: Array, warp: Array) -> Array:
 
     The warp is the given direction laid on the triangle, or its first side where that direction is the normal.
     """
-    normal = normalized(doubled_areas(points, corners))
+    normal, warp = normalized(doubled_areas(points, corners)), np.asfortranarray(warp)
     laid = warp - np.einsum("ti,ti->t", warp, normal)[:, None] * normal
     along_normal = np.linalg.norm(laid, axis=1) <= NEGLIGIBLE * np.linalg.norm(warp, axis=1)
-    laid = normalized(np.where(along_normal[:, None], chords_between(points, corners), laid))
-    return np.stack([laid, np.cross(normal, laid), normal], axis=1)
+    laid[along_normal] = chords_between(points, corners[along_normal])
+    laid = normalized(laid)
+    return np.stack([laid.T, _cross(normal, laid).T, normal.T], axis=1).T

@@ -35,5 +35,5 @@ def _instability(configuration: Configuration) -> Instability | None:
         stiffnesses = stiffnesses[: len(state.responses)]
     none_idle = np.zeros(len(model.ends), bool)
     play = find_play(model, model.moved(state.displacement), none_idle, state.applied, [])
-    verdict = judge(model, loaded.assembler, stiffnesses, stiffnesses, play)
+    verdict = judge(model, loaded.assembler, stiffnesses, play)
     return (loaded.time, verdict) if verdict.unstable_modes else None

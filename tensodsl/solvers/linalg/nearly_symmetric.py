@@ -19,9 +19,10 @@ _SLOW = 0.3  # a correction this large beside the one before shows that the matr
 class NearlySymmetric:
     matrix: sparse.csc_array
     definite: Factors  # of its symmetric part
-    accuracy: float  # the last correction is no larger than this, beside the solution
+    accuracy: float  # what is left to correct is no more than this, beside the solution
     negatives: int = 0
     _exact: Factors | None = None
+    _contraction: float = 1.0  # the greatest ratio of a correction to the one before, once one has been made
 
     def solve(self, right: Floats) -> Floats:
         if not self._exact and (refined := self._refined(right)) is not None:
@@ -31,11 +32,12 @@ class NearlySymmetric:
 
     def _refined(self, right: Floats) -> Floats | None:
         solution = self.definite.solve(right)
-        size = np.abs(solution).max()
-        while True:
+        size, ratios = np.abs(solution).max(), []
+        while self._contraction * size > self.accuracy * np.abs(solution).max():
             correction = self.definite.solve(right - self.matrix @ solution)
             solution, before, size = solution + correction, size, np.abs(correction).max()
-            if size <= self.accuracy * np.abs(solution).max():
-                return solution
-            if not size < _SLOW * before:
+            ratios.append(size / before)
+            self._contraction = max(ratios)
+            if not self._contraction < _SLOW:
                 return None
+        return solution

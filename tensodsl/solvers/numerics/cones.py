@@ -3,6 +3,7 @@
 import numpy as np
 
 from tensodsl.ir.arrays import Floats
+from tensodsl.solvers.numerics.columns import stacked
 
 AXIS = np.array([1.0, 0.0, 0.0])
 _MIRROR = np.array([1.0, -1.0, -1.0])
@@ -11,10 +12,6 @@ _NEVER = 1e-30  # the inverse of the room for a step that never leaves its cone
 
 def dot(first: Floats, second: Floats) -> Floats:
     return np.einsum("ki,ki->k", first, second)
-
-
-def apply(matrices: Floats, points: Floats) -> Floats:
-    return np.einsum("kij,kj->ki", matrices, points)
 
 
 def in_series(roots: Floats) -> Floats:
@@ -32,20 +29,20 @@ def in_series(roots: Floats) -> Floats:
 
 
 def determinant(points: Floats) -> Floats:
-    radius = np.hypot(points[:, 1], points[:, 2])
+    radius = np.sqrt(dot(points[:, 1:], points[:, 1:]))
     return (points[:, 0] - radius) * (points[:, 0] + radius)
 
 
 def product(first: Floats, second: Floats) -> Floats:
     """Jordan's, whose unit is the axis."""
     across = first[:, :1] * second[:, 1:] + second[:, :1] * first[:, 1:]
-    return np.column_stack([dot(first, second), across])
+    return stacked(dot(first, second), *across.T)
 
 
 def quotient(whole: Floats, divisor: Floats) -> Floats:
     """What gives the whole in its product with the divisor."""
     first = dot(divisor * _MIRROR, whole) / determinant(divisor)
-    return np.column_stack([first, (whole[:, 1:] - first[:, None] * divisor[:, 1:]) / divisor[:, :1]])
+    return stacked(first, *((whole[:, 1:] - first[:, None] * divisor[:, 1:]) / divisor[:, :1]).T)
 
 
 def scaling(primal: Floats, dual: Floats) -> tuple[Floats, Floats]:
@@ -54,9 +51,12 @@ def scaling(primal: Floats, dual: Floats) -> tuple[Floats, Floats]:
     primal, dual = primal / sizes[0], dual / sizes[1]
     middle = (dual + primal * _MIRROR) / np.sqrt(2 + 2 * dot(primal, dual))[:, None]
     root = (middle + AXIS) / np.sqrt(2 + 2 * middle[:, :1])
-    boost = 2 * root[:, :, None] * root[:, None] - np.diag(_MIRROR)
+    boost = np.einsum("ki,kj->kij", 2 * root, root, order="F")
+    boost -= np.diag(_MIRROR)
     ratio = np.sqrt(sizes[1] / sizes[0])[:, :, None]
-    return ratio * boost, boost * np.outer(_MIRROR, _MIRROR) / ratio
+    inverse = boost / ratio
+    inverse *= np.outer(_MIRROR, _MIRROR)
+    return ratio * boost, inverse
 
 
 def room(points: Floats, steps: Floats) -> Floats:

@@ -22,6 +22,7 @@ _REUSE_SIZE = 3000  # dofs from which old factors are worth reusing
 _FACTORING = 25  # solves that cost as much as a factorization
 _ROUGH_STEPS = 2  # the tangent still changes in these, so neither accuracy nor new factors would pay
 _ONE_AT_A_TIME = 500_000  # dofs from which two sets of factors are too much memory
+_ACCURACY = 1e-4  # the share by which a step may be out, where that spares an unsymmetric factorization
 _ATTEMPTS = 30  # at a tension for one step
 
 
@@ -31,14 +32,13 @@ def newton(
     limit: int,
     downhill: bool = False,
     factorized: Tangent | None = None,
-    accuracy: float = 0.0,
     near: Callable[[State], bool] | None = None,
 ) -> State:
     """The last state reached. With `downhill` it leaves an unstable equilibrium behind; without, it may end at one.
 
-    `accuracy` is the share by which a step may be out. It also stops at a state that is `near` enough.
+    It also stops at a state that is `near` enough.
     """
-    found = iterate(_Search(equations, state, downhill, factorized, accuracy, near), state, limit)
+    found = iterate(_Search(equations, state, downhill, factorized, near), state, limit)
     equations.iterations += found.iterations
     return found.state
 
@@ -50,12 +50,11 @@ class _Search:
         start: State,
         downhill: bool,
         factorized: Tangent | None,
-        accuracy: float,
         near: Callable[[State], bool] | None,
     ) -> None:
         self._equations, self._downhill, self._least_residual = equations, downhill, start.largest_residual
         self._reusable = bool(factorized) and equations.assembler.size >= _REUSE_SIZE and equations.symmetric
-        self._factorized, self._accuracy, self._near = factorized, accuracy, near
+        self._factorized, self._near = factorized, near
         self._tension, self._relief, self._turn_limit = 0.0, 0.0, LARGEST_TURN
         self._indefinite, self._last_residual = False, start.largest_residual
         self._reuses, self._solves_per_digit = 0, 0.0
@@ -86,7 +85,7 @@ class _Search:
         self._relief /= 8
         for attempt in range(_ATTEMPTS):
             tensions = [self._tension + np.minimum(each, self._relief) for each in compressions]
-            step = self._solve(self._equations.tangent(state, tensions).approximate(self._accuracy), state)
+            step = self._solve(self._equations.tangent(state, tensions).approximate(_ACCURACY), state)
             if self._indefinite and self._downhill:
                 least, growth = 0.01 * state.largest_residual, 3 + 2 * attempt
                 if any(self._relief < each.max() for each in compressions):

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -128,5 +129,7 @@ def _symmetric_stability(problem: StaticProblem, state: State, play: Play) -> St
     # Cloth without tension is no instability, so it has the benefit of the doubt in both bounds.
     pairs = zip(state.deforming, more, strict=True)
     less = [doubt if response.elements.traits.tension_field else -doubt for response, doubt in pairs]
-    softest, stiffest = (state.stiffnesses(tensions, True, state.judged) for tensions in (less, more))
-    return judge(problem.model, problem.assembler, softest, stiffest, play)
+    softest, stiffest = (
+        partial(state.stiffnesses, tensions, True, state.judged) for tensions in (less, more)
+    )
+    return judge(problem.model, problem.assembler, softest(), play, stiffest)

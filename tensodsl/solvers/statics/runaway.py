@@ -33,12 +33,12 @@ def with_runaway(problem: Equations, state: State, found: Equilibrium, play: Pla
             return found
         forces = _without_curling(model, internal_forces(model, found, EQUILIBRIUM))
         stiffnesses[: len(problem.elements)] = [kind.tangent_carrying(forces) for kind in problem.elements]
-    verdict = judge(model, problem.assembler, stiffnesses, stiffnesses, play)
+    verdict = judge(model, problem.assembler, stiffnesses, play)
     if verdict.stable:
         return found
     kinds = zip((*problem.elements, *state.followers), stiffnesses, strict=True)
     dry = [part.times(0) if isinstance(kind, PondLoad) else part for kind, part in kinds]
-    if not judge(model, problem.assembler, dry, dry, play).stable:
+    if not judge(model, problem.assembler, dry, play).stable:
         return found
     worst = max(ponds, key=lambda pond: _movement_under(model, pond, verdict))
     if found.stability.stable and not _is_on_stiff_roof(model, worst):

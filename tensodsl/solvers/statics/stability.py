@@ -2,7 +2,7 @@
 stiffness is positive definite, leaving out the rigid-body modes that no support prevents.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -62,19 +62,24 @@ def find_play(model: Model, positions: Floats, idle: Bools, load: Floats, parts:
 
 
 def judge(
-    model: Model, assembler: Assembler, softest: list[Stiffness], stiffest: list[Stiffness], play: Play
+    model: Model,
+    assembler: Assembler,
+    stiffnesses: list[Stiffness],
+    play: Play,
+    stiffest: Callable[[], list[Stiffness]] | None = None,
 ) -> Stability:
-    """From the element tangents at the two bounds of what is in doubt about the forces."""
+    """Where the forces are in doubt, these tangents are the softest that may be, and `stiffest` gives the other bound."""
     restraint = play.restraint(assembler)
 
     def symmetric(parts: list[Stiffness], margin: float) -> Tangent:
-        stiffness = assembler.stiffness([part.with_blocks(_symmetric_part(part.blocks)) for part in parts])
+        stiffness = assembler.stiffness(parts)
+        stiffness = stiffness._replace(blocks=assembler.symmetric_part(stiffness.blocks))
         return Tangent(assembler, stiffness, model.nominal, restraint, margin)
 
     # A long run of short beams bends with hardly more stiffness than the usual margin.
-    if not symmetric(softest, -LEAST_SURE if model.traits.bends else -1).negatives:
+    if not symmetric(stiffnesses, -LEAST_SURE if model.traits.bends else -1).negatives:
         return STABLE
-    tangent = symmetric(stiffest, 1)
+    tangent = symmetric(stiffest() if stiffest else stiffnesses, 1)
     bent, size = bent_in(model, mode := tangent.softest_mode)
     return Stability(
         False, tangent.negatives, mode[: model.node_count] / (size or 1.0), bent, is_twist(model, mode, size)
@@ -104,7 +109,7 @@ def straight_stability(
     parts = model.parts_at(model.positions, model.links(), load, load)
     play = find_play(model, model.positions, model.chords.cable & (forces.axial <= 0), load, parts)
     stiffnesses = straight_stiffnesses(model, forces, [kind.under(acting) for kind in followers if acting])
-    return judge(model, model.assembler(followers), stiffnesses, stiffnesses, play)
+    return judge(model, model.assembler(followers), stiffnesses, play)
 
 
 def internal_forces(model: Model, found: Equilibrium, rounding: float) -> InternalForces:

@@ -3,8 +3,8 @@
 Newton's method finds wrinkles a few triangles at a time, and has no stiffness to go by in slack cloth. Here the
 forces S and the wrinkle strains W are unknowns of their own, each strictly inside its cone, so that every
 triangle has some tension and some wrinkles. Their product is driven to zero, with the scaling of Nesterov and
-Todd (1997) and the predictor and corrector of Mehrotra (1992). The result is only a guess: the exact law decides
-whether it is in balance.
+Todd (1997) and the predictor and corrector of Mehrotra (1992). A triangle that would leave its cone takes a shorter
+step than the rest. The result is only a guess: the exact law decides whether it is in balance.
 """
 
 from collections.abc import Callable
@@ -20,9 +20,9 @@ from tensodsl.solvers.elements.membrane.triangles import MembraneResponse
 from tensodsl.solvers.elements.records import Stiffness
 from tensodsl.solvers.elements.vectors import lengths, sum_at
 from tensodsl.solvers.numerics import cones
-from tensodsl.solvers.numerics.cones import AXIS, apply, dot
+from tensodsl.solvers.numerics.columns import apply, chosen, filled, stacked
+from tensodsl.solvers.numerics.cones import AXIS, dot
 from tensodsl.solvers.numerics.newton import iterate
-from tensodsl.solvers.statics.newton import newton
 from tensodsl.solvers.system.equations import Equations, State
 from tensodsl.solvers.system.tangent import Tangent
 
@@ -30,16 +30,14 @@ _ITERATIONS = 200
 _SETBACKS = 5
 _STIFFENINGS = 20
 _TO_SURFACE = 0.98
+_LAGGING = 0.2  # the share of the triangles that may take a shorter step than the rest
 _LARGEST_TURN = 0.7
 _STALLED = 0.05  # of a whole step
 _NEAR, _NEAR_IF_TAUT = 1e3, 1e6  # times the tolerance; with no wrinkles, Newton's method is then quicker
 _NO_GAP, _STALLED_GAP = 1e-12, 1e-9  # the product of forces and wrinkles, over that of the forces
 _CRAWLING_GAP, _PATIENCE = 1e-3, 25  # a gap below this that so many iterations do not halve
 _ALL_SLACK = 1e-26  # of the first product, where the forces vanish too
-_STEP_ACCURACY, _NEWTON_ACCURACY = 0.05, 1e-3  # the share by which a step may be out
-_SETTLED_GAP = 1e-6  # from here on few triangles change between taut and wrinkled
-_SETTLED_TURN = 0.02  # in the last step; the shape is then too near its end to reach another equilibrium
-_SHORTCUT_SIZE, _SHORTCUT_ITERATIONS = 5000, 8  # dofs from which a shortcut is worth trying, and its length
+_STEP_ACCURACY = 0.05  # the share by which a step may be out
 
 
 class _Step(NamedTuple):
@@ -61,13 +59,12 @@ class WrinklingInteriorPoint:
         self._equations, self._place, self._downhill = equations, place, downhill
         self._tension, self._setbacks, self._stalled, self._start = 0.0, 0, False, state
         self._gaps: list[float] = []
-        self._has_shortcut = equations.assembler.size >= _SHORTCUT_SIZE
         self._move_to(state)
         self._cloth = cloth = self._response.elements
         law = self._response.law
         self._wrinkles = cloth.wrinkles
-        self._widths = np.sqrt(np.column_stack([np.ones(len(cloth.area)), cloth.narrowness]))
-        margin = np.outer(self._first_strain() * np.sqrt(cloth.modulus), AXIS)
+        self._widths = np.sqrt(stacked(np.ones(len(cloth.area)), *cloth.narrowness.T))
+        margin = np.outer(AXIS, self._first_strain() * np.sqrt(cloth.modulus)).T
         self._force = law.force * self._widths + margin
         self._wrinkle = ((law.force - self._response.trial) / self._widths + margin) * self._wrinkles[:, None]
         self._first_gap = self._gap(self._force, self._wrinkle)
@@ -80,7 +77,7 @@ class WrinklingInteriorPoint:
         cloth = self._cloth
         span = np.sqrt(cloth.area.sum())
         load = lengths(self._state.residual).sum() / (span * np.median(cloth.modulus))
-        return float(np.clip(0.3 * load ** (2 / 3), 1e-12, 0.05))
+        return float(np.clip(0.1 * load ** (2 / 3), 1e-12, 0.05))
 
     def _gap(self, force: Floats, wrinkle: Floats) -> float:
         return float(self._cloth.area @ dot(force, wrinkle) / self._cloth.area.sum())
@@ -114,16 +111,21 @@ class WrinklingInteriorPoint:
         return self._gap(self._force, self._wrinkle) < max(enough * level, _ALL_SLACK * self._first_gap)
 
     def correction(self, state: State) -> _Step:
-        which = self._wrinkles
-        scale, inverse = cones.scaling(self._force[which], self._wrinkle[which])
+        scale, inverse = cones.scaling(self._coned(self._force), self._coned(self._wrinkle))
         moduli = self._moduli_of(inverse)
         tangent = self._tangent(moduli)
         step = self._corrected(partial(self._direction, tangent, moduli), scale, inverse)
-        size = min(_TO_SURFACE * self._room(step), 1.0)
+        rooms = self._rooms(step)
+        size = min(_TO_SURFACE * self._room(step, rooms), 1.0)
         self._stalled = size < _STALLED
         if not self._downhill and tangent.negatives and (size < 0.5 or self._equations.tensile):
             self._setbacks += 1
-        return _Step(*(size * part for part in step))
+        for_force, for_wrinkle = np.minimum(size, _TO_SURFACE * rooms)[:, :, None]
+        return _Step(size * step.displacement, for_force * step.force, for_wrinkle * step.wrinkle)
+
+    def _coned(self, values: Floats) -> Floats:
+        """Those of the triangles that can wrinkle."""
+        return values if self._wrinkles.all() else chosen(values, self._wrinkles)
 
     def update(self, state: State, step: _Step) -> State:
         self._force, self._wrinkle = self._force + step.force, self._wrinkle + step.wrinkle
@@ -132,48 +134,32 @@ class WrinklingInteriorPoint:
         self._gaps.append(
             self._gap(self._force, self._wrinkle) / (self._gap(self._force, self._force) or 1.0)
         )
-        if self._has_shortcut and self._has_settled(step):
-            self._try_shortcut()
         return self._state
-
-    def _has_settled(self, step: _Step) -> bool:
-        """In slack or unstable cloth, Newton's method would have no stiffness to go by."""
-        law = self._response.law
-        is_firm = not (self._tension or self._setbacks) and bool((law.taut | law.wrinkled).all())
-        return (
-            is_firm and self._gaps[-1] < _SETTLED_GAP and self._state.turn(step.displacement) < _SETTLED_TURN
-        )
-
-    def _try_shortcut(self) -> None:
-        """Once the wrinkles are known, Newton's method is the quicker. If it fails, nothing of it is kept."""
-        self._has_shortcut = False
-        found = newton(
-            self._equations, self._state, _SHORTCUT_ITERATIONS, self._downhill, accuracy=_NEWTON_ACCURACY
-        )
-        if found.balanced:
-            self._move_to(found)
 
     def _corrected(
         self, direction: Callable[[Floats, Floats], _Step], scale: Floats, inverse: Floats
     ) -> _Step:
         """A bold step to no gap at all shows what gap to aim for, and the terms of second order."""
-        which = self._wrinkles
-        bold = direction(-self._wrinkle, np.zeros(self._force.shape))
-        size, gap = min(self._room(bold), 1.0), self._gap(self._force, self._wrinkle)
+        coned = self._coned
+        bold = direction(-self._wrinkle, 0 * self._force)
+        size, gap = min(self._room(bold, self._rooms(bold)), 1.0), self._gap(self._force, self._wrinkle)
         left = self._gap(self._force + size * bold.force, self._wrinkle + size * bold.wrinkle)
         turning = self._cloth.strain_by_turning(size * bold.displacement)
         # While the cloth still turns, it keeps wrinkles enough to take up the strain of that.
         needed = min(3 * self._gap(self._force / self._widths, turning), gap)
         target = max(gap * np.clip(left / (gap or 1.0), 0.03, 1) ** 2, needed)
-        crossed = cones.product(apply(scale, bold.force[which]), apply(inverse, bold.wrinkle[which]))
-        middle, aim = apply(scale, self._force[which]), -self._wrinkle
-        aim[which] += apply(scale, cones.quotient(target * AXIS - size * crossed, middle))
+        crossed = cones.product(apply(scale, coned(bold.force)), apply(inverse, coned(bold.wrinkle)))
+        middle, aim = apply(scale, coned(self._force)), -self._wrinkle
+        aim[self._wrinkles] += apply(scale, cones.quotient(target * AXIS - size * crossed, middle))
         return direction(aim, turning)
 
     def _moduli_of(self, inverse: Floats) -> Floats:
         """(t, 3, 3): of the cloth and its wrinkles in series."""
-        which, moduli = self._wrinkles, np.tile(np.eye(3), (len(self._wrinkles), 1, 1))
-        moduli[which] = cones.in_series(inverse / self._widths[which, :, None])
+        in_series = cones.in_series(inverse / self._coned(self._widths)[:, :, None])
+        if self._wrinkles.all():
+            return in_series
+        moduli = filled(len(self._wrinkles), np.eye(3))
+        moduli[self._wrinkles] = in_series
         return moduli
 
     def _tangent(self, moduli: Floats) -> Tangent:
@@ -204,8 +190,17 @@ class WrinklingInteriorPoint:
         wrinkle = aim + (change - misfit - strain) / widths
         return _Step(displacement, change * widths, wrinkle * self._wrinkles[:, None])
 
-    def _room(self, step: _Step) -> float:
-        which = self._wrinkles
-        pairs = (self._force, step.force), (self._wrinkle, step.wrinkle)
-        inside = min(float(cones.room(at[which], by[which]).min(initial=np.inf)) for at, by in pairs)
+    def _rooms(self, step: _Step) -> Floats:
+        """(2, t): how many of these steps take the force, and the wrinkle, of each triangle to its cone."""
+        rooms, pairs = (
+            np.full((2, len(self._wrinkles)), np.inf),
+            ((self._force, step.force), (self._wrinkle, step.wrinkle)),
+        )
+        rooms[:, self._wrinkles] = [cones.room(self._coned(at), self._coned(by)) for at, by in pairs]
+        return rooms
+
+    def _room(self, step: _Step, rooms: Floats) -> float:
+        """While all goes well, a few triangles that would leave their cones do not hold up the rest."""
+        lagging = 0 if self._tension or self._setbacks else int(_LAGGING * np.count_nonzero(self._wrinkles))
+        inside = float(np.partition(rooms, lagging)[:, lagging].min())
         return min(inside, _LARGEST_TURN / (self._state.turn(step.displacement) or 1e-30))

@@ -114,6 +114,14 @@ class Assembler:
             blocks, np.hstack(vectors), np.concatenate(moduli), None if symmetric else np.hstack(duals)
         )
 
+    def symmetric_part(self, blocks: Floats) -> Floats:
+        return (blocks + blocks.take(self._mirrored, axis=0).mT) / 2
+
+    @cached_property
+    def _mirrored(self) -> Ints:
+        """Where each block has its opposite across the diagonal."""
+        return np.argsort(self._columns, kind="stable")
+
     def on_free_dofs(self, stiffness: Assembled) -> SparsePlusLowRank:
         blocks, vectors, moduli, duals = stiffness
         duals = None if duals is None else self._transposed @ duals

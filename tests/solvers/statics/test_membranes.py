@@ -224,13 +224,14 @@ def test_place_units_and_numbering_change_nothing(turn, length, force, random):
     assert_allclose(second.displacements[places] / length, turned.apply(first.displacements), atol=1e-6)
 
 
-def test_the_shortcuts_for_large_cloth_reach_the_same_equilibrium_sooner(monkeypatch):
+def test_the_short_cuts_for_cloth_reach_the_same_equilibrium_sooner(monkeypatch):
     roof = saddle(12)
     wind = air(roof, 1e3)
     wind = replace(wind, pressure=wind.pressure * np.linspace(0.5, 1.5, len(wind.pressure)))
-    plain = solve(roof, wind)
+    with monkeypatch.context() as patch:
+        patch.setattr(wrinkling_interior_point, "_LAGGING", 0)
+        plain = solve(roof, wind)
     monkeypatch.setattr(factorizer, "_LARGE", 0)
-    monkeypatch.setattr(wrinkling_interior_point, "_SHORTCUT_SIZE", 0)
     quick = solve(roof, wind)
     assert plain.fabric.wrinkled.any() and quick.iterations < plain.iterations
     assert_sound(quick)

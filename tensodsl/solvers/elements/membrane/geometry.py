@@ -9,10 +9,11 @@ from typing import Self
 
 import numpy as np
 
-from tensodsl.geometry.triangles import cloth_axes, doubled_areas
+from tensodsl.geometry.triangles import at_corners, cloth_axes, doubled_areas
 from tensodsl.ir.arrays import Floats, Ints
 from tensodsl.ir.structure import Membranes
-from tensodsl.solvers.elements.vectors import sum_at
+from tensodsl.solvers.elements.vectors import lengths, sum_at
+from tensodsl.solvers.numerics.columns import product
 
 
 class TriangleGeometry:
@@ -20,13 +21,14 @@ class TriangleGeometry:
 
     def __init__(self, positions: Floats, corners: Ints, warp: Floats, share: Floats | float = 1.0) -> None:
         self.corners, self.node_count = corners, len(positions)
-        axes, at = cloth_axes(positions, corners, warp), positions[corners]
-        doubled = np.linalg.norm(doubled_areas(positions, corners), axis=1)
+        axes, doubled = cloth_axes(positions, corners, warp), lengths(doubled_areas(positions, corners))
         self.axes, self.normal = axes[:, :2], axes[:, 2]  # (t, 2, 3) warp and weft, and (t, 3)
         self.area: Floats = share * doubled / 2
-        self.opposite = at[:, [2, 0, 1]] - at[:, [1, 2, 0]]  # (t, 3, 3) the side that faces each corner
+        before, after = (at_corners(positions, np.roll(corners, turn, axis=1)) for turn in (1, -1))
+        self.opposite = before - after  # (t, 3, 3) the side that faces each corner
         # (t, 3, 2): the gradient of each corner's shape function, along warp and weft
-        self.slopes: Floats = (self.opposite @ self.axes.mT)[:, :, ::-1] * [-1, 1] / doubled[:, None, None]
+        self.slopes: Floats = product(self.opposite, self.axes.mT)[:, :, ::-1] / doubled[:, None, None]
+        self.slopes[:, :, 0] *= -1
 
     @classmethod
     def of(cls, membranes: Membranes, positions: Floats) -> Self:
@@ -35,15 +37,15 @@ class TriangleGeometry:
     @cached_property
     def gradients(self) -> Floats:
         """(t, 3, 3): the `slopes` as vectors in space."""
-        return self.slopes @ self.axes
+        return product(self.slopes, self.axes)
 
     def gradient_of(self, field: Floats) -> Floats:
         """(t, 2, k): the derivatives along warp and weft of values (n, k) at the nodes."""
-        return self.slopes.mT @ field[self.corners]
+        return product(self.slopes.mT, at_corners(field, self.corners))
 
     def internal_forces(self, forces: Floats) -> Floats:
         """(t, 3, 3): at each corner, from forces per width (t, 3)."""
-        return self.slopes @ tensors(self.area[:, None] * forces) @ self.axes
+        return product(self._weighted(forces), self.axes)
 
     def pulls(self, forces: Floats) -> Floats:
         """(n, 3): the forces of the cloth on the nodes."""
@@ -51,11 +53,14 @@ class TriangleGeometry:
 
     def largest_pull(self, forces: Floats) -> float:
         """About the greatest force of one triangle on a node."""
-        return float((np.abs(forces).max(axis=1) * np.sqrt(self.area)).max())
+        return float((np.abs(forces, order="F").max(axis=1) * np.sqrt(self.area)).max())
 
     def force_densities(self, forces: Floats) -> Floats:
         """(t, 3, 3): the force density matrix of each triangle, which is its geometric stiffness."""
-        return self.slopes @ tensors(self.area[:, None] * forces) @ self.slopes.mT
+        return product(self._weighted(forces), self.slopes.mT)
+
+    def _weighted(self, forces: Floats) -> Floats:
+        return product(self.slopes, np.asfortranarray(tensors(self.area[:, None] * forces)))
 
 
 def tensors(forces: Floats) -> Floats:

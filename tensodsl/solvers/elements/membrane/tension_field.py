@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from tensodsl.ir.arrays import Bools, Floats
+from tensodsl.solvers.numerics.columns import chosen, stacked
 
 _DETERMINANT = np.array([[0, 0.5, 0], [0.5, 0, 0], [0, 0, -1]])  # a quadratic form of warp, weft and shear
 _ITERATIONS = 60
@@ -30,14 +31,15 @@ class TensionField:
         squares = trial[:, 1:] ** 2
         self.taut = ~wrinkles | (trial[:, 0] >= np.sqrt((squares * narrowness).sum(axis=1)))
         self.wrinkled = ~self.taut & (-trial[:, 0] < np.sqrt((squares / narrowness).sum(axis=1)))
-        self._sizes = np.abs(trial[self.wrinkled]).max(axis=1, keepdims=True)
-        self._rim = _nearest(trial[self.wrinkled] / self._sizes, narrowness[self.wrinkled])
+        beyond = chosen(trial, self.wrinkled)
+        self._sizes = np.abs(beyond).max(axis=1, keepdims=True)
+        self._rim = _nearest(beyond / self._sizes, chosen(narrowness, self.wrinkled))
         self.force = trial * self.taut[:, None]
         self.force[self.wrinkled] = self._sizes * self._rim.force
 
     def tangent(self) -> Floats:
         """(t, 3, 3): the derivative of the force by the trial force."""
-        matrices = self.taut[:, None, None] * np.eye(3)
+        matrices = (np.eye(3)[:, :, None] * self.taut).T
         matrices[self.wrinkled] = self._rim.tangent()
         return matrices
 
@@ -61,15 +63,15 @@ class _Rim(NamedTuple):
 
     @property
     def force(self) -> Floats:
-        return self.t[:, None] * np.column_stack([self.r, self.w])
+        return self.t[:, None] * stacked(self.r, *self.w.T)
 
     def tangent(self) -> Floats:
         t, lean = self.t[:, None], self.b * self.w / self.r[:, None]
-        t_rates = np.column_stack([np.ones(len(t)), (1 - 2 * t) * lean / self.divisors])
+        t_rates = stacked(np.ones(len(t)), *((1 - 2 * t) * lean / self.divisors).T)
         t_rates /= (2 * self.r + (2 * self.t - 1) * self.r_rate)[:, None]
         rows = (self.w * self.b / self.divisors)[:, :, None] * t_rates[:, None]
         rows[:, [0, 1], [1, 2]] += t / self.divisors
-        return np.concatenate([lean[:, None] @ rows, rows], axis=1)
+        return np.concatenate([np.einsum("ti,tij->tj", lean, rows)[:, None], rows], axis=1)
 
 
 def _nearest(trial: Floats, b: Floats) -> _Rim:

@@ -11,6 +11,7 @@ from typing import ClassVar, Self
 
 import numpy as np
 
+from tensodsl.geometry.triangles import at_corners
 from tensodsl.ir.arrays import Bools, Floats, Ints
 from tensodsl.ir.states import MembraneForces, ReferenceState
 from tensodsl.ir.structure import Pieces
@@ -20,12 +21,12 @@ from tensodsl.solvers.elements.membrane.geometry import TriangleGeometry, princi
 from tensodsl.solvers.elements.membrane.tension_field import TensionField, cone_basis
 from tensodsl.solvers.elements.records import ElementResults, InternalForces, LoadState, Stiffness
 from tensodsl.solvers.elements.vectors import dots, lengths
+from tensodsl.solvers.numerics.columns import apply, product
 
 _TRACE = 1e-12  # the strain of a tension that just outweighs rounding
 _KEPT = 1e-9  # of its stiffness, in the linear tangent of wrinkled cloth, which is thus no mechanism
 _NO_FORCE = 1e-7  # beside the greatest in the cloth
-_PAIRS = (0, 0), (1, 1), (0, 1), (1, 0)  # of warp and weft
-_BY_CORNERS = np.arange(81).reshape(3, 3, 3, 3).transpose(0, 2, 1, 3)  # a 9 × 9 matrix, as blocks of 3 × 3
+_EVEN_TENSION = np.multiply.outer(np.eye(2), np.eye(3))  # the geometric stiffness of a unit of it
 
 
 @dataclass(frozen=True)
@@ -46,6 +47,10 @@ class MembraneElements(Elements):
     linear: bool = False  # strains are of first order
 
     history: ClassVar[tuple[str, ...]] = ("preset",)
+
+    def __post_init__(self) -> None:
+        for name in ("axes", "slopes", "basis", "narrowness", "preset", "bracing"):
+            vars(self)[name] = np.asfortranarray(vars(self)[name])  # as in `numerics.columns`
 
     @staticmethod
     def of(reference: ReferenceState) -> "MembraneElements":
@@ -115,18 +120,17 @@ class MembraneElements(Elements):
 
     def gradient(self, displacement: Floats) -> Floats:
         """(t, 2, 3): the derivatives of a displacement along warp and weft."""
-        starts, ends, slopes = self._sides
-        return slopes @ (displacement.take(ends, axis=0) - displacement.take(starts, axis=0))
+        moved = at_corners(displacement, self.dofs)
+        return product(self.slopes[:, 1:].mT, moved[:, 1:] - moved[:, :1])
 
     @cached_property
-    def _sides(self) -> tuple[Ints, Ints, Floats]:
-        """The two from the first corner, and their weights in a gradient, each in one piece of memory."""
-        return self.dofs[:, :1].repeat(2, axis=1), self.dofs[:, 1:].copy(), self.slopes[:, 1:].mT.copy()
+    def tensor_basis(self) -> Floats:
+        """(t, 2, 2, 3): the `basis`, with each force as a tensor along warp and weft."""
+        return np.asfortranarray(tensors(self.basis.mT).transpose(0, 2, 3, 1))
 
     def strain_of(self, first: Floats, second: Floats) -> Floats:
         """(t, 3): the symmetric product of two gradients."""
-        warp, weft, *shears = (np.einsum("ti,ti->t", first[:, a], second[:, b]) for a, b in _PAIRS)
-        return np.einsum("it,tij->tj", [warp, weft, np.add(*shears)], self.basis)
+        return np.einsum("tab,tabk->tk", product(first, second.mT), self.tensor_basis)
 
     def strain_by_turning(self, step: Floats) -> Floats:
         """(t, 3): the part of a step's strain that is of second order."""
@@ -135,24 +139,20 @@ class MembraneElements(Elements):
 
     def per_width(self, force: Floats) -> Floats:
         """(t, 3): warp, weft and shear."""
-        return np.einsum("tij,tj->ti", self.basis, force)
+        return apply(self.basis, force)
 
-    def stiffening(self, per_width: Floats) -> Floats:
-        """(t, 3, 3, 3, 3): the geometric stiffness of these forces."""
-        return self.stiffened(np.zeros((len(self.area), 3, 3, 3, 3)), per_width)
+    def tensor(self, force: Floats) -> Floats:
+        """(t, 2, 2): per width."""
+        return np.einsum("tabk,tk->tab", self.tensor_basis, force)
 
-    def stiffened(self, blocks: Floats, per_width: Floats) -> Floats:
-        """Adds that to these blocks, in place."""
-        pairs = np.einsum("tk,tkab->tab", per_width, self._unit_stiffening)
-        for axis in range(3):
-            blocks[..., axis, axis] += pairs
-        return blocks
+    def between_corners(self, stiffness: Floats) -> Floats:
+        """(t, 3, 3, 3, 3): the tangent, from the stiffness (t, 2, 2, 3, 3) against a gradient of the displacement."""
+        return (self._slope_pairs @ stiffness.reshape(-1, 4, 9)).reshape(-1, 3, 3, 3, 3)
 
     @cached_property
-    def _unit_stiffening(self) -> Floats:
-        """(t, 3, 3, 3): between the corners, of a unit force in warp, weft and shear."""
-        slopes = self.slopes[:, None]
-        return self.area[:, None, None, None] * (slopes @ tensors(np.eye(3)) @ slopes.mT)
+    def _slope_pairs(self) -> Floats:
+        weighted = self.area[:, None, None] * self.slopes
+        return np.einsum("tca,tdb->tcdab", weighted, self.slopes, order="C").reshape(-1, 9, 4)
 
     def tangent_carrying(self, forces: InternalForces) -> Stiffness:
         given = forces.membranes and MembraneForces(
@@ -194,6 +194,10 @@ def _moduli(force: Floats, fabric: MembraneForces) -> Floats:
     return taut[:, None, None] * np.eye(3) + unit[:, :, None] * unit[:, None]
 
 
+def _sizes(gradients: Floats) -> Floats:
+    return np.sqrt(np.einsum("tai,tai->t", gradients, gradients))
+
+
 class MembraneResponse(Deforming):
     elements: MembraneElements
 
@@ -220,7 +224,7 @@ class MembraneResponse(Deforming):
 
     def _on_corners(self, force: Floats, threads: Floats) -> Floats:
         cloth = self.elements
-        return cloth.slopes @ (tensors(cloth.area[:, None] * cloth.per_width(force)) @ threads)
+        return product(cloth.slopes, product(cloth.tensor(cloth.area[:, None] * force), threads))
 
     def force_of(self, force: Floats) -> Floats:
         """(t, 3, 3): the internal force at the corners, were this the force of the cloth."""
@@ -247,18 +251,19 @@ class MembraneResponse(Deforming):
         kept = 0 if self.law.taut.all() else _KEPT * np.eye(3)
         return Stiffness(self.tangent_of(self.moduli() + kept, self.elements.bracing))
 
-    @cached_property
-    def rates(self) -> Floats:
-        """(t, 3, 9): the derivative of the strain by the displacement of the corners."""
-        pairs = np.einsum("tca,tbi->tabci", self.elements.slopes, self._threads).reshape(-1, 4, 9)
-        return self.elements.basis.transpose(0, 2, 1)[:, :, [0, 2, 2, 1]] @ pairs
-
     def tangent_of(self, moduli: Floats, force: Floats, acting: Floats | None = None) -> Floats:
-        """Were these (t, 3, 3) the tangent of the law, and this the force. It may act by other `rates`."""
-        cloth, acting = self.elements, self.rates if acting is None else acting
-        elastic = acting.transpose(0, 2, 1) @ (cloth.area[:, None, None] * moduli @ self.rates)
-        blocks = elastic.reshape(-1, 81).take(_BY_CORNERS, axis=1)
-        return cloth.stiffened(blocks, cloth.per_width(force))
+        """Were these (t, 3, 3) the tangent of the law, and this the force. It may be `acting` along other threads."""
+        cloth, rates = self.elements, self._strain_rates(self._threads)
+        forces = np.einsum("tkl,tlbj->tkbj", moduli, rates)
+        rates = rates if acting is None else self._strain_rates(acting)
+        stiffness, geometric = np.einsum("tkai,tkbj->tabij", rates, forces), cloth.tensor(force)
+        for axis in range(3):
+            stiffness[..., axis, axis] += geometric
+        return cloth.between_corners(stiffness)
+
+    def _strain_rates(self, threads: Floats) -> Floats:
+        """(t, 3, 2, 3): the derivative of the strain by the gradient of the displacement."""
+        return np.einsum("tabk,tbi->tkai", self.elements.tensor_basis, threads)
 
     @cached_property
     def effort(self) -> Floats:
@@ -275,7 +280,7 @@ class MembraneResponse(Deforming):
         return self._size / np.sqrt(self.elements.modulus)
 
     def turn(self, step: Floats) -> Floats:
-        return lengths(self.elements.gradient(step).reshape(-1, 6))
+        return _sizes(self.elements.gradient(step))
 
     @cached_property
     def _unit(self) -> Floats:
@@ -300,7 +305,7 @@ class MembraneResponse(Deforming):
         return 4 * _TRACE * self.stiffness * self.reach
 
     def geometric_stiffness(self, tension: Floats) -> Floats:
-        return self.elements.stiffening(np.outer(tension / self.reach, [1, 1, 0]))
+        return self.elements.between_corners(np.multiply.outer(tension / self.reach, _EVEN_TENSION))
 
     def regime(self) -> bytes | None:
         return self.elements.bracing.any(axis=1).tobytes() if self.law.taut.all() else None
@@ -310,7 +315,7 @@ class MembraneResponse(Deforming):
         return ~self.law.taut & (inflated | ~self.law.wrinkled)
 
     def turn_and_strain(self) -> tuple[float, float]:
-        return float(lengths(self._moved.reshape(-1, 6)).max()), float(self.strain.max())
+        return float(_sizes(self._moved).max()), float(self.strain.max())
 
     def mean_force(self, before: Self) -> Floats:
         taut = before.law.taut.all() and self.law.taut.all()
@@ -322,7 +327,7 @@ class MembraneResponse(Deforming):
         secant, own = self._wrinkling_mean(before), self.moduli()
         moduli, weight = mean * secant.tangent(own) + last * own, mean / 2 + last
         force = weight * before.law.force if rough else mean / 2 * secant.force + last * self.law.force
-        acting = self.rates + mean / (4 * weight) * (before.rates - self.rates)
+        acting = self._threads + mean / (4 * weight) * (before._threads - self._threads)
         return Stiffness(self.tangent_of(moduli, force, acting))
 
     def _wrinkling_mean(self, before: Self) -> Secant:

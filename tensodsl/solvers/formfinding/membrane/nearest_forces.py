@@ -8,6 +8,7 @@ from tensodsl.solvers.elements.chords import straight_tangent
 from tensodsl.solvers.elements.membrane.geometry import TriangleGeometry
 from tensodsl.solvers.elements.vectors import dots, lengths
 from tensodsl.solvers.linalg.factorization import elimination_order, factorize
+from tensodsl.solvers.numerics.columns import product, stacked
 from tensodsl.solvers.numerics.tolerances import TINY
 from tensodsl.solvers.system.assembly import Assembler
 from tensodsl.solvers.system.dofs import connected_parts
@@ -62,9 +63,10 @@ class Correction:
         """The factors serve for nearby shapes too."""
         vars(self).pop("_factors", None)  # so that two sets are never held
         weighted = (self._modulus * mesh.area / 2)[:, None, None] * mesh.gradients
-        flat = mesh.axes.mT @ mesh.axes
-        cloth = np.einsum("taj,tbi->tabij", weighted, mesh.gradients)
-        cloth += (weighted @ mesh.gradients.mT)[..., None, None] * flat[:, None, None]
+        pairs, flat = product(weighted, mesh.gradients.mT), product(mesh.axes.mT, mesh.axes)
+        cloth = np.einsum("taj,tbi->tabij", weighted, mesh.gradients) + np.einsum(
+            "tab,tij->tabij", pairs, flat
+        )
         length = lengths(chords)
         cables = straight_tangent(chords / length[:, None], self._cable_stiffness / length, 0 * length)
         whole = self._assembler.matrix(self._assembler.assemble([cloth, cables]))
@@ -77,9 +79,9 @@ class Correction:
         self._motion = slides @ (slides.T @ (self._motion + self._slides @ self._factors.solve(along)))
 
     def fabric(self, mesh: TriangleGeometry) -> Floats:
-        strain = mesh.gradient_of(self._assembler.expand(self._motion)) @ mesh.axes.mT
+        strain = product(mesh.gradient_of(self._assembler.expand(self._motion)), mesh.axes.mT)
         parts = strain[:, 0, 0], strain[:, 1, 1], (strain[:, 0, 1] + strain[:, 1, 0]) / 2
-        return self._modulus[:, None] * np.column_stack(parts)
+        return self._modulus[:, None] * stacked(*parts)
 
     def members(self, chords: Floats, ends: Ints) -> Floats:
         change = np.diff(self._assembler.expand(self._motion)[ends], axis=1)[:, 0]

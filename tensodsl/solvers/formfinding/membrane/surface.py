@@ -21,6 +21,7 @@ from tensodsl.solvers.formfinding.membrane.nearest_forces import Correction, Pre
 from tensodsl.solvers.formfinding.membrane.tangential_motion import TangentialMotion
 from tensodsl.solvers.formfinding.membrane.ties import Ties
 from tensodsl.solvers.formfinding.shared.equilibrium import EquilibriumSystem
+from tensodsl.solvers.numerics.columns import stacked
 from tensodsl.solvers.system.assembly import Assembler
 from tensodsl.solvers.system.dofs import connected_parts
 
@@ -37,7 +38,7 @@ class Surface:
         # About its own centre, a structure far from the origin keeps its digits.
         self.drawn = self.positions = structure.positions - structure.positions.mean(axis=0)
         self.mesh = self.first_mesh = TriangleGeometry.of(self.membranes, self.drawn)
-        self.asked = np.column_stack([problem.fabric, np.zeros(len(problem.fabric))])
+        self.asked = stacked(*problem.fabric.T, np.zeros(len(problem.fabric)))
         self.cables = EdgeCables(problem, self.mesh, self.asked)
         self.tangential = TangentialMotion(problem, self.membranes, self.cables.forced, self.cables.active)
         idle = ~self.tangential.in_cloth

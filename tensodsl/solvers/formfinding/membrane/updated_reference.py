@@ -25,6 +25,7 @@ from tensodsl.solvers.formfinding.shared.equilibrium import EquilibriumSystem
 from tensodsl.solvers.formfinding.shared.least_forces import least_like
 from tensodsl.solvers.formfinding.shared.network import Network
 from tensodsl.solvers.linalg.factorization import Factors, ZeroPivot, factorize
+from tensodsl.solvers.numerics.columns import product
 from tensodsl.solvers.numerics.newton import iterate
 
 _AIM, _ENOUGH = 1e-10, 2e-9  # inside the final check; the second serves where progress is slow
@@ -141,7 +142,7 @@ class _BlendedNewton:
         """The step over the longest that is safe."""
         surface = self._surface
         gradient = surface.mesh.gradient_of(step)
-        (a, b), (c, d) = (gradient @ surface.mesh.axes.mT).transpose(1, 2, 0)
+        (a, b), (c, d) = product(gradient, surface.mesh.axes.mT).transpose(1, 2, 0)
         squeeze = np.hypot(a - d, b + c) / 2 - (a + d) / 2
         size = np.sqrt((gradient**2).sum(axis=(1, 2)))
         members = lengths(surface.system.chords(step)) / surface.length
