@@ -17,7 +17,8 @@ from tensodsl.solvers.linalg.supernodal import Supernodal
 from tensodsl.solvers.linalg.threads import one_thread
 
 _ASYMMETRY = 2e-14  # beside the diagonal, this much is rounding
-_BAND_FILL = 12  # a band with more entries than this for each of the matrix is slower than a sparse factor
+# A band with more entries than these for each of the matrix is slower than SuperLU, and than supernodes.
+_BAND_FILL, _LARGE_BAND_FILL = 12, 8
 _LARGE = 5000  # dofs from which CHOLMOD repays its import, and fronts their planning
 
 
@@ -93,7 +94,8 @@ class Factorizer:
         order = reverse_cuthill_mckee(graph, symmetric_mode=True)
         ends = np.cumsum(sizes[order])[np.argsort(order)]
         width = int((ends[first] - ends[second] + sizes[second]).max()) - 1
-        narrow = self._matrix.shape[0] * width <= _BAND_FILL * self._matrix.nnz
+        fill = _LARGE_BAND_FILL if self._numbering.large else _BAND_FILL
+        narrow = self._matrix.shape[0] * width <= fill * self._matrix.nnz
         return Band(self._matrix, dofs_of(sizes, order)) if narrow else None
 
     @cached_property

@@ -102,7 +102,7 @@ def test_fronts_solve_any_graph_like_a_dense_solver(seed, count, degree, definit
     with pytest.MonkeyPatch.context() as patch:
         patch.setenv("TNS_FAST", "0")
         patch.setattr(factorizer, "_LARGE", 0)
-        patch.setattr(factorizer, "_BAND_FILL", -1)
+        patch.setattr(factorizer, "_LARGE_BAND_FILL", -1)
         pattern, factors = numbered(graph, random.integers(1, 4, count))
         size, places = pattern.shape[0], pattern.T.nonzero()
         dense = random.normal(size=(size, size)) * (pattern.toarray() != 0)
