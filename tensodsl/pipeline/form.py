@@ -112,6 +112,15 @@ def _explain(spec: Spec, plan: FormPlan, failure: NoForm) -> Diagnostic:
             "change its `force`, or give it `length = .length` and let its force be found",
             "to keep the force, hold the hoop with radial cables of `length = .length`",
         ),
+        "topples": (
+            f"nothing keeps {members} from toppling or dropping",
+            "stay each free end of a mast in three directions, with cables of `length = .length`",
+            "a flying mast stands only on stays that rise from its foot",
+        ),
+        "forces_topple": (
+            f"the prescribed forces of {members} do not balance, and topple the struts at {nodes}",
+            "give them `length = .length` in place of `force`, and their forces are found",
+        ),
         "sag_unloaded": (
             f"no load acts across {groups or members}, so no force gives it a `sag`",
             "name a load that has its weight, as in `formfind under dead`, or prescribe a `force`",

@@ -15,6 +15,7 @@ from tensodsl.pipeline.unheld import pulled_one_way
 from tensodsl.solvers.elements.yielding import BREAKING_STRAIN
 from tensodsl.solvers.errors import (
     Collapse,
+    GivesWay,
     GrowingPond,
     Mechanism,
     NoConvergence,
@@ -130,6 +131,15 @@ def explain_analysis(spec: Spec, state: Combination, failure: SolverError) -> Di
             )
         case SlidesAway():
             return _explain_sliding(spec, under, failure)
+        case GivesWay():
+            far = measure(float(np.linalg.norm(failure.motion, axis=1).max()), spec.options.length_unit, 3)
+            return error(
+                span,
+                f"no equilibrium {under} beyond {figure(100 * failure.reached, 3)} % of the load: the structure "
+                f"gives way by {far} and finds no rest; {describe_motion(model, failure.motion)}",
+                "brace or guy it against that motion, and check the size of the load and the sections",
+                "it may also lift off its one-way supports, or tip over" if spec.structure.footing else "",
+            )
         case NoConvergence():
             is_finite = math.isfinite(failure.residual)
             left = spec.options.force_text(failure.residual) if is_finite else "a boundless force"

@@ -44,6 +44,13 @@ class GrowingPond(NoConvergence):
 
 
 @dataclass
+class GivesWay(NoConvergence):
+    """From the last equilibrium the structure moves far, and finds no rest."""
+
+    motion: Floats  # (n, 3)
+
+
+@dataclass
 class NoPonding(SolverError):
     """The load has water, which this analysis cannot follow."""
 
@@ -131,6 +138,8 @@ FormFault = Literal[
     "sag",  # members: edge cables that cannot have this sag or force, or are no run between two ends
     "hinged_ring",  # members: a ring round an opening that folds between the points that hold it
     "hoop",  # members: a ring whose given force balances nowhere; amount: the force that suits the drawing
+    "topples",  # members: struts that fall over
+    "forces_topple",  # members: whose given forces pull struts over; nodes: the ends of those
     "field",  # triangles: where the projected forces are not in equilibrium; amount: the share that is lacking
     "not_tension",  # triangles: where the projected forces are not positive definite
     "no_plan",  # triangles: that are vertical, or overlap in plan

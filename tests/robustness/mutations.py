@@ -10,6 +10,17 @@ from tests.test_docs import PAGES, examples, read
 
 TOKEN = re.compile(r'"[^"\n]*"|\d+\.\d+(?:e-?\d+)?|\d+(?:e-?\d+)?|\w+|--|\.\.|[<>=!]=|\s+|.')
 ARGUMENT = re.compile(r"(?:(?<=\w\()|(?<=, )|(?<= = ))[^,=(){}\[\]\n]+(?=[,)}])")
+TARGET = re.compile(  # what a statement acts on
+    r"(?:\b(?:add|remove|apply|jack|shorten|release|pond|creep|tune|temperature|under)|(?<=\w):|held =) "
+    r"(\w+(?:\.\w+|\[[^\]\n]*\])*)"
+)
+UNIT = re.compile(r"(?<=[\d)\]] )(?:[mc]?m|[kM]?N|[kMG]?Pa|m?s|K|%|kg|t|deg)\b[\w/^]*|%")
+UNITS = ["", "m", "mm", "km", "kN", "Pa", "MPa", "s", "K", "°C", "%", "kg", "deg", "kN/m", "m^3"]
+SETS = [
+    *("nodes", "members", "cables", "beams", "panels", "membranes", "[]", "1", "up"),
+    *(f"({kind} where false)" for kind in ("nodes", "members", "panels")),
+    *("[members, members]", "[panels, members]", "[panels, panels]", "members[1]", "panels[1]"),
+]
 NUMBERS = ["0", "(-1)", "1", "2", "0.5", "1e-9", "1e9", "1e-300", "1e300", "1e30", "1e-30", "1e150"]
 SCENE = """
 material steel { E = 200 GPa, density = 7850 kg/m^3, fy = 355 MPa }
@@ -47,6 +58,11 @@ def shipped():
     return [read(path) for path in sorted([*ROOT.glob("specs/*.tns"), *ROOT.glob("tensodsl/starters/*.tns")])]
 
 
+def seeds():
+    """Specs that run in an instant, and between them use the statements that need a solver to go wrong."""
+    return {path.stem: read(path) for path in sorted(ROOT.glob("tests/robustness/seeds/*.tns"))}
+
+
 def mutated(text, random):
     text = re.sub(r"#.*", "", text)
     tokens = TOKEN.findall(text)
@@ -70,9 +86,34 @@ def mutated(text, random):
 
 def with_wrong_argument(text, random):
     """One argument or attribute of a sound spec is replaced, so that the others get past their checks."""
-    text = re.sub(r"#.*", "", text)
-    start, end = random.choice([found.span() for found in ARGUMENT.finditer(text)] or [(0, 0)])
-    return text[:start] + random.choice(LITERALS) + text[end:]
+    return _with_one_replaced(re.sub(r"#.*", "", text), ARGUMENT, LITERALS, random)
+
+
+def with_wrong_unit(text, random):
+    return _with_one_replaced(text, UNIT, UNITS, random)
+
+
+def with_wrong_set(text, random):
+    return _with_one_replaced(text, TARGET, SETS + TARGET.findall(text), random)
+
+
+def out_of_order(text, random):
+    """One line is moved or repeated."""
+    lines = text.splitlines(keepends=True)
+    whole = [line for line in lines if line.count("{") == line.count("}")]
+    line = random.choice(whole)
+    if random.random() < 0.6:
+        lines.remove(line)
+    lines.insert(random.randint(len(lines) // 2, len(lines)), line)
+    return "".join(lines)
+
+
+def _with_one_replaced(text, pattern, others, random):
+    start, end = random.choice([found.span(pattern.groups) for found in pattern.finditer(text)] or [(0, 0)])
+    return text[:start] + random.choice(others) + text[end:]
+
+
+SLIPS = [mutated, with_wrong_argument, with_wrong_unit, with_wrong_set, out_of_order]
 
 
 def builtins():

@@ -44,7 +44,8 @@ _HISTORY_STEP = 0.05  # the longest where elements have a history, which a step 
 _WATCHFUL_STEP = 0.05  # the longest in which a structure may be unstable and then be caught by a cable
 _SETTLING_STEP = 0.2  # beside the load factor reached, the longest that ends in an unstable state to be left
 _SETTLING_JUMP = 0.02  # the smallest step where a snap need not be placed exactly
-_MANY_BEAMS = 500  # a run of fewer is always clear of rounding
+_COLLAPSING_JUMP = 0.25  # it doubles up to this with each jump after a snap, as only the first is reported
+_MANY_BEAMS = 200  # a run of fewer is always clear of rounding
 _POLISHINGS, _POLISHED, _ROUGH = (
     8,
     1e-6,
@@ -98,11 +99,11 @@ def _polished(path: Path, end: Point) -> Path:
 
 
 def _in_one_step(problem: StaticProblem) -> State | None:
-    """Cloth and cables can snap only where pressure holds up a shape."""
+    """Cloth and cables can snap only where pressure holds up a shape, and a load is left to snap it."""
     if problem.tensile and problem.traits.tension_field:
         end = correct(problem, problem.reloaded(problem.origin, 1.0), downhill=not problem.inflated)
         end = end if end.balanced or problem.inflated else from_soft_cloth(problem, end)
-        if end.balanced and not (problem.inflated and reshaped(problem.origin, end)):
+        if end.balanced and not (problem.inflated and end.applied.any() and reshaped(problem.origin, end)):
             return end
     if not problem.convex:
         return None
@@ -124,7 +125,7 @@ class _LoadControl(PathFollower[Point]):
         self._finest = _SMALLEST_CLOTH_STEP if problem.traits.tension_field else _SMALLEST_STEP
         self._smallest = self._finest
         self._longest = _HISTORY_STEP if problem.traits.path_dependent else 1.0
-        self._size, self._growth = 1.0, 2.0
+        self._size, self._growth, self._settling_jump = 1.0, 2.0, _SETTLING_JUMP
 
     def _first_size(self) -> float:
         return min(self._size, self._longest)
@@ -136,7 +137,7 @@ class _LoadControl(PathFollower[Point]):
         first = _first_load_factor(here.equations, ahead.free and not reached)
         self._least = max(self._smallest * reached, first)
         if here.equations.settles and not here.equations.traits.yields:
-            self._least = max(self._least, _SETTLING_JUMP if reached else _SMALLEST_STEP)
+            self._least = max(self._least, self._settling_jump if reached else _SMALLEST_STEP)
         self._last_try = self._size <= 1.25 * self._least
         # Later on, a free motion is that of nodes on slack cables, which the search can bring to rest.
         usable = reached > 0 or (not ahead.free and here.state.turn(ahead.step) <= LARGEST_TURN)
@@ -149,7 +150,7 @@ class _LoadControl(PathFollower[Point]):
             return None
         if self._last_try:
             return there
-        if here.equations.traits.yields and _out_of_range(there.state):
+        if here.equations.traits.yields and there.state.out_of_range:
             return None  # so as to close in on the load at which a member gives way
         # It buckles in the mode that first loses its stiffness, so that point is closed in on.
         if here.equations.settles and self._size > _SETTLING_STEP * reached and self._is_unstable(there):
@@ -164,15 +165,20 @@ class _LoadControl(PathFollower[Point]):
 
     def _shorter(self, size: float) -> float | None:
         if self._attempts == 1 and _has_many_beams(self.here.equations):
-            harmless_margin(
-                self.here.tangent, self.here.equations.model
-            )  # refuses what would crawl for minutes
+            self._unprop()
         if self._last_try:
             return None
         started, self._growth = self.here.state.load_factor > 0, 1.0
         if self._ahead.free and not started:
             return self._least
         return max(self._size / (2 if started or self._size == 1 else 4), self._least)
+
+    def _unprop(self) -> None:
+        """The usual margin for rounding props a long run, so that its path would crawl. One too long is refused."""
+        here, problem = self.here, self.here.equations
+        if (margin := harmless_margin(here.tangent, problem.model)) < 1:
+            problem.margin, here.tangent = margin, here.tangent.with_margin(margin)
+            self._ahead = predict(here, self._ahead.loaded.load_factor)
 
     def _adapt(self, size: float, shortened: bool) -> None:
         self._smallest = max(self._smallest / 2, self._finest)
@@ -184,6 +190,8 @@ class _LoadControl(PathFollower[Point]):
             return Step(there)
         if not there or not on_same_branch(here, there):
             there = descended(here, ahead)
+            if self.path.snapped_at is not None and not here.equations.traits.path_dependent:
+                self._settling_jump = min(2 * self._settling_jump, _COLLAPSING_JUMP)
         back = predict(there, here.state.load_factor)
         if not here.state.load_factor:
             self.path.swung = swung_nodes(here.equations.model, here.state, there.state, back.step)
@@ -209,7 +217,7 @@ class _LoadControl(PathFollower[Point]):
         if step.snapped:
             path.snapped_at = (path.end.load_factor + state.load_factor) / 2
         state.refuse_faults(path.end.load_factor)
-        if _out_of_range(state):
+        if state.out_of_range:
             raise problem.failure(path.end, state.load_factor)
         if (frame := problem.model.frame) and path.rotations is not None:
             path.rotations = continued(path.rotations, state.displacement[frame.rotation_rows] / frame.lever)
@@ -228,10 +236,6 @@ class _LoadControl(PathFollower[Point]):
         path.problem, path.end, path.steps = point.equations, point.state, path.steps + 1
         path.tangent, self.here = vars(point).get("tangent"), point
         self._size, self._growth = self._size * self._growth, min(2 * self._growth, 8)
-
-
-def _out_of_range(state: State) -> bool:
-    return any(response.out_of_range for response in state.deforming)
 
 
 def _origin(problem: StaticProblem) -> Point:

@@ -91,7 +91,7 @@ def descended(here: Point, ahead: Predictor) -> Point:
     state = come_to_rest(here.equations, *_first_guess(here, ahead))
     if not state.balanced:
         state.refuse_faults(here.state.load_factor)
-        raise here.equations.failure(here.state, ahead.loaded.load_factor)
+        raise here.equations.failure(here.state, ahead.loaded.load_factor, state)
     return Point(here.equations, state)
 
 

@@ -24,6 +24,9 @@ _ROUGH_STEPS = 2  # the tangent still changes in these, so neither accuracy nor 
 _ONE_AT_A_TIME = 500_000  # dofs from which two sets of factors are too much memory
 _ACCURACY = 1e-4  # the share by which a step may be out, where that spares an unsymmetric factorization
 _ATTEMPTS = 30  # at a tension for one step
+_ASTRAY = (
+    20  # steps in a row that strain an element beyond what it can describe, after which there is no way back
+)
 
 
 def newton(
@@ -57,6 +60,7 @@ class _Search:
         self._factorized, self._near = factorized, near
         self._tension, self._relief, self._turn_limit = 0.0, 0.0, LARGEST_TURN
         self._indefinite, self._last_residual = False, start.largest_residual
+        self._astray = 0
         self._reuses, self._solves_per_digit = 0, 0.0
 
     def converged(self, state: State) -> bool:
@@ -78,7 +82,8 @@ class _Search:
                 self._turn_limit = max(length * turn, _LEAST_TURN)
         self._least_residual = min(self._least_residual, state.largest_residual)
         self._last_residual = start.largest_residual
-        return state
+        self._astray = self._astray + 1 if state.out_of_range else 0
+        return state if self._astray <= _ASTRAY else None
 
     def correction(self, state: State) -> Floats | None:
         compressions, shortened = [2 * response.compression for response in state.deforming], 0

@@ -84,6 +84,10 @@ class State:
     def deforming(self) -> list[Deforming]:
         return [response for response in self.responses if isinstance(response, Deforming)]
 
+    @property
+    def out_of_range(self) -> bool:
+        return any(response.out_of_range for response in self.deforming)
+
     @cached_property
     def strain_energy(self) -> float:
         return sum(response.energy for response in self.responses)

@@ -205,8 +205,10 @@ def _with_preset(problem: FormProblem, form: FoundForm, which: Ints, force: Floa
     loading = Loading(point=point, moment=moment, line=along / length[:, None], uneven_line=profile)
     try:
         made, taken = preset_beams(replace(structure, positions=form.positions, beams=own), loading, props)
-    except (Mechanism, Unsupported, NoConvergence):
+    except (Mechanism, Unsupported):
         raise NoForm("preset_swings", members=own.members) from None
+    except NoConvergence:
+        raise NoForm("beams_give_way", members=own.members) from None
     return replace(form, force=form.force + taken, stressed=stressed.joined(which, made))
 
 

@@ -184,8 +184,7 @@ class ElasticFrame:
         for strategy in strategies:
             try:
                 with suppress(NoConvergence, ArithmeticError):
-                    state = strategy()
-                    if state.balanced and not any(one.out_of_range for one in state.deforming):
+                    if (state := strategy()).balanced and not state.out_of_range:
                         return state
             except Mechanism as swing:
                 raise NoForm("beams_swing", members=self.moved_most(swing.motion)) from None

@@ -18,9 +18,9 @@ from tensodsl.solvers.elements.vectors import lengths
 from tensodsl.solvers.errors import NoForm
 from tensodsl.solvers.formfinding.membrane.inflation import HeldFactors
 from tensodsl.solvers.formfinding.membrane.laplacian_smoothing import smoothed
-from tensodsl.solvers.formfinding.membrane.ring_faults import true_cause
 from tensodsl.solvers.formfinding.membrane.surface import Surface
 from tensodsl.solvers.formfinding.membrane.surface_faults import refuse_ruin, refuse_unsound, why_none
+from tensodsl.solvers.formfinding.membrane.true_cause import true_cause
 from tensodsl.solvers.formfinding.shared.equilibrium import EquilibriumSystem
 from tensodsl.solvers.formfinding.shared.least_forces import least_like
 from tensodsl.solvers.formfinding.shared.network import Network
@@ -36,15 +36,15 @@ _NEAR = 0.02  # of those limits: after a step this small the factors serve again
 
 
 def solve(problem: FormProblem) -> FoundForm:
+    surface = Surface(problem)
     try:
-        return _from_any_start(problem)
+        return _from_any_start(problem, surface)
     except NoForm as fault:
-        raise true_cause(fault, problem, _from_any_start) from None
+        raise true_cause(fault, problem, surface, lambda held: _from_any_start(held, Surface(held))) from None
 
 
-def _from_any_start(problem: FormProblem) -> FoundForm:
-    """Takes the first start that leads to a form. The last one says why none does."""
-    drawn = Surface(problem)
+def _from_any_start(problem: FormProblem, drawn: Surface) -> FoundForm:
+    """Takes the first start that leads to a form. The last one moves `drawn`, and says why none does."""
     smooth = smoothed(problem, drawn)
     # A gentle blend would slide away from a form that is no minimum of the energy.
     blends = (_BOLD, _GENTLE) if drawn.balanced_nodes().any() else (_GENTLE,)

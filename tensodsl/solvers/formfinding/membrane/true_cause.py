@@ -1,15 +1,17 @@
-"""Whether a ring round an opening, and not the cloth, is why there is no form.
+"""Whether a mast or a ring round an opening, and not the cloth, is why there is no form.
 
-A ring that gives way takes the cloth with it, so the failure looks like the cloth's own. The test is to hold the ring
-where it is drawn: if the cloth then has a form, the ring is at fault.
+One that gives way takes the cloth with it, so the failure looks like the cloth's own. The test is to hold it where it
+is drawn: if the cloth then has a form, it is at fault.
 """
 
+from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
 
 from tensodsl.ir.arrays import Floats, Ints
 from tensodsl.ir.forms import FormProblem, FoundForm
+from tensodsl.ir.structure import Kind
 from tensodsl.solvers.elements.membrane.geometry import TriangleGeometry
 from tensodsl.solvers.elements.vectors import lengths
 from tensodsl.solvers.errors import NoForm
@@ -19,12 +21,42 @@ from tensodsl.solvers.system.dofs import pinned
 
 _SYMPTOMS = "neck", "sag", "collapsed", "no_convergence"
 _ACROSS = 0.3  # of the pull on a ring: with more across its plane, no hoop force keeps it round
+_TOPPLED = 0.2  # of its length: a strut with an end this far from the drawing is under suspicion
 
 
-def true_cause(fault: NoForm, problem: FormProblem, solve: FormFinder) -> NoForm:
-    if fault.reason not in _SYMPTOMS:
-        return fault
-    drawn = Surface(problem)  # a fault that the drawing itself shows is raised again here
+def true_cause(fault: NoForm, problem: FormProblem, reached: Surface, solve: FormFinder) -> NoForm:
+    """`reached` is the shape in which the search ended."""
+    if fault.reason in (*_SYMPTOMS, "signs", "lengths") and len(struts := _suspects(fault, reached)):
+        with suppress(NoForm, ArithmeticError):
+            solve(_holding(problem, struts))
+            return _blamed_for_toppling(problem, struts)
+    return _ring_or(fault, problem, solve) if fault.reason in _SYMPTOMS else fault
+
+
+def _suspects(fault: NoForm, reached: Surface) -> Ints:
+    """The struts that have strayed, or at one end of which every cable has gone slack."""
+    system = reached.system
+    moved = lengths(reached.positions - reached.drawn)[system.ends].max(axis=1)
+    strayed = moved > _TOPPLED * system.lengths(reached.drawn)
+    is_strut = system.structure.members.kind == Kind.STRUT
+    slack = np.isin(np.arange(len(is_strut)), fault.members) & ~is_strut & (fault.reason == "signs")
+    loose = np.setdiff1d(system.ends[slack], system.ends[~slack & ~is_strut])
+    loose = loose[~system.structure.supports.supported()[loose]]
+    return np.flatnonzero(is_strut & (strayed | np.isin(system.ends, loose).any(axis=1)))
+
+
+def _blamed_for_toppling(problem: FormProblem, struts: Ints) -> NoForm:
+    """A member of given force pulls no harder as it is drawn out, so it rights no mast."""
+    ends = problem.structure.members.ends
+    tips = np.setdiff1d(ends[struts], np.flatnonzero(pinned(problem.structure.supports)))
+    forced = np.isfinite(problem.prescribed.force) & np.isin(ends, tips).any(axis=1)
+    if forced.any():
+        return NoForm("forces_topple", nodes=tips, members=np.flatnonzero(forced))
+    return NoForm("topples", members=struts)
+
+
+def _ring_or(fault: NoForm, problem: FormProblem, solve: FormFinder) -> NoForm:
+    drawn = Surface(problem)
     rings = [ring for ring in drawn.rings if _is_hoop(drawn, ring) or _is_chain(drawn, ring)]
     # One ring at a time finds the culprit among several, unless more than one gives way.
     for suspects in [[ring] for ring in rings] + [rings] * (len(rings) > 1):
