@@ -32,7 +32,7 @@ from tensodsl.solvers.statics.load_step import (
 )
 from tensodsl.solvers.statics.newton import LARGEST_TURN, newton
 from tensodsl.solvers.statics.problem import StaticProblem
-from tensodsl.solvers.system.conditioning import harmless_margin
+from tensodsl.solvers.system.conditioning import IllConditioned, harmless_margin
 from tensodsl.solvers.system.equations import State
 from tensodsl.solvers.system.rotation_wrapping import continued, wrapped
 from tensodsl.solvers.system.tangent import Tangent
@@ -45,7 +45,8 @@ _WATCHFUL_STEP = 0.05  # the longest in which a structure may be unstable and th
 _SETTLING_STEP = 0.2  # beside the load factor reached, the longest that ends in an unstable state to be left
 _SETTLING_JUMP = 0.02  # the smallest step where a snap need not be placed exactly
 _COLLAPSING_JUMP = 0.25  # it doubles up to this with each jump after a snap, as only the first is reported
-_MANY_BEAMS = 200  # a run of fewer is always clear of rounding
+_MANY_BEAMS = 200  # a run of fewer does not feel the margin for rounding
+_TOO_MANY_BEAMS = 500  # and one of fewer than this is always clear of rounding itself
 _POLISHINGS, _POLISHED, _ROUGH = (
     8,
     1e-6,
@@ -82,8 +83,8 @@ def follow(problem: StaticProblem, progress: Callable[[float], None] = lambda lo
     return _polished(follower.path, follower.here) if _has_many_beams(problem) else follower.path
 
 
-def _has_many_beams(problem: StaticProblem) -> bool:
-    return bool(problem.model.frame and len(problem.model.frame.ends) > _MANY_BEAMS)
+def _has_many_beams(problem: StaticProblem, many: int = _MANY_BEAMS) -> bool:
+    return bool(problem.model.frame and len(problem.model.frame.ends) > many)
 
 
 def _polished(path: Path, end: Point) -> Path:
@@ -176,7 +177,13 @@ class _LoadControl(PathFollower[Point]):
     def _unprop(self) -> None:
         """The usual margin for rounding props a long run, so that its path would crawl. One too long is refused."""
         here, problem = self.here, self.here.equations
-        if (margin := harmless_margin(here.tangent, problem.model)) < 1:
+        try:
+            margin = harmless_margin(here.tangent, problem.model)
+        except IllConditioned:
+            if _has_many_beams(problem, _TOO_MANY_BEAMS):
+                raise
+            return
+        if margin < 1:
             problem.margin, here.tangent = margin, here.tangent.with_margin(margin)
             self._ahead = predict(here, self._ahead.loaded.load_factor)
 
