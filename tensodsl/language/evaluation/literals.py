@@ -80,7 +80,9 @@ def _in_unit(value: Value, unit: Unit, word: str) -> Value:
 
 
 def vector(items: list[Value]) -> Vector:
-    parts = [as_numbers(item, what="each part of a vector") for item in items]
+    parts = [
+        one if type(one) is Quantity else as_numbers(one, None, "each part of a vector") for one in items
+    ]
     dimension = common_dimension(parts, "mix {} and {} in one vector")
     values, unit = [part.value for part in parts], next(filter(None, [part.unit for part in parts]), "")
     if np.ndarray not in map(type, values):
