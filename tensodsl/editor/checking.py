@@ -11,12 +11,11 @@ from tensodsl.editor.faults import checked_spec
 from tensodsl.editor.vocabulary import MESH_ATTRIBUTES
 from tensodsl.language.evaluation import access
 from tensodsl.language.evaluation.attributes import READERS
-from tensodsl.language.evaluation.context import Context
+from tensodsl.language.evaluation.context import Context, evaluating
 from tensodsl.language.evaluation.functions import Closure, Namespace
 from tensodsl.language.evaluation.meshes import Mesh
 from tensodsl.language.goals.shown import displayed
 from tensodsl.language.interpreter import Interpreter
-from tensodsl.language.spec import evaluating
 from tensodsl.language.values.errors import AlreadyReported, EvaluationError
 from tensodsl.language.values.families import Indexed
 from tensodsl.language.values.records import Record

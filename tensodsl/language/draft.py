@@ -10,8 +10,8 @@ import numpy as np
 
 from tensodsl import limits
 from tensodsl.diagnostics import Source, SpecError
+from tensodsl.language.evaluation.context import evaluating
 from tensodsl.language.interpreter import Interpreter
-from tensodsl.language.spec import evaluating
 from tensodsl.language.statements.supports import SupportTable
 from tensodsl.syntax import statements as s
 from tensodsl.syntax.parser import parse

@@ -3,11 +3,15 @@
 from tensodsl.diagnostics import SpecError, error
 from tensodsl.ir.loading import Loading, combined
 from tensodsl.ir.structure import Supports
+from tensodsl.language.evaluation.properties import needed
 from tensodsl.language.interpreter import Interpreter
 from tensodsl.language.model.results import Rehearsal
+from tensodsl.language.plans.earthquakes import misplaced_spectra
+from tensodsl.language.plans.form_loads import refuse_for_form
 from tensodsl.language.statements.earthquakes import StatedSpectrum
 from tensodsl.language.statements.loads import LoadCollector
-from tensodsl.language.values.combinations import LoadCase, Terms
+from tensodsl.language.values.combinations import Combination, LoadCase, Terms
+from tensodsl.language.values.errors import EvaluationError
 
 
 class LoadCases:
@@ -24,6 +28,21 @@ class LoadCases:
 
     def total(self, terms: Terms) -> Loading:
         return combined([(self.loading(case), factor) for case, factor in terms])
+
+    def for_form(self, state: Combination) -> Loading:
+        """The load of form-finding, which comes before any result."""
+        evaluator = self._interpreter.evaluator
+        model, rehearsal = evaluator.model, Rehearsal(evaluator.model)
+        with evaluator.using(known=rehearsal):
+            loading = self.total(state.terms)
+        if rehearsal.was_read:
+            raise EvaluationError("a load that form-finding uses cannot read results or `time`")
+        for problem in misplaced_spectra(self.spectra, state, "`formfind`"):
+            raise problem
+        refuse_for_form(loading)
+        if loading.gravity:
+            needed(model, model.everything("member").take(model.section.given), "mass", "`self_weight`")
+        return loading
 
     def forget(self, case: LoadCase) -> None:
         self._known.pop(case, None)

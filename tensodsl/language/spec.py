@@ -2,24 +2,20 @@
 
 from __future__ import annotations
 
-import sys
-from collections.abc import Callable, Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 from functools import partial
 from typing import Any
 
 import numpy as np
 
-from tensodsl import limits
 from tensodsl.diagnostics import Diagnostic, Source, Span, SpecError
 from tensodsl.ir.arrays import Floats
 from tensodsl.ir.earthquakes import Spectrum
 from tensodsl.ir.loading import Loading, combined, with_air
 from tensodsl.ir.stages import Step
 from tensodsl.ir.structure import Beams
-from tensodsl.language.evaluation import properties
-from tensodsl.language.evaluation.context import Reading
+from tensodsl.language.evaluation.context import Reading, evaluating
 from tensodsl.language.evaluation.evaluator import Evaluator
 from tensodsl.language.evaluation.steady_calls import SteadyCalls
 from tensodsl.language.goals import queries
@@ -27,8 +23,6 @@ from tensodsl.language.interpreter import Interpreter
 from tensodsl.language.load_cases import LoadCases
 from tensodsl.language.model.joints.joining import join
 from tensodsl.language.model.membrane_lowering import (
-    require_membrane_mass,
-    require_membrane_stiffness,
     require_warp,
 )
 from tensodsl.language.model.program import Deferred
@@ -36,12 +30,11 @@ from tensodsl.language.model.results import Rehearsal, Results
 from tensodsl.language.model.validation import faults
 from tensodsl.language.plans import beam_checks, lints
 from tensodsl.language.plans.design_plan import DesignPlan
-from tensodsl.language.plans.earthquakes import misplaced_spectra
-from tensodsl.language.plans.form_loads import refuse_for_form
 from tensodsl.language.plans.form_plan import FormPlan, read_form_plan, refuse_form_attributes
 from tensodsl.language.plans.histories import Histories
 from tensodsl.language.plans.plans import AnalysisPlan, PrestressPlan, add_buckling, add_modes
 from tensodsl.language.plans.tuning import Equation, TunePlan, equations, rehearse_equations
+from tensodsl.language.property_checks import PropertyChecks
 from tensodsl.language.stages import StagePlan
 from tensodsl.language.state_checks import StateChecks
 from tensodsl.language.statements.chambers import lowered_chambers
@@ -53,23 +46,8 @@ from tensodsl.language.statements.supports import SupportTable, add_mass
 from tensodsl.language.values.arrays import Overrides
 from tensodsl.language.values.combinations import Combination, LoadCase, Terms
 from tensodsl.language.values.errors import EvaluationError
-from tensodsl.language.values.sets import Selection
 from tensodsl.language.values.values import Quantity, Value
 from tensodsl.syntax import statements as s
-
-_FRAMES_PER_LEVEL = 8
-
-
-@contextmanager
-def evaluating() -> Iterator[None]:
-    """The evaluator counts its own nesting and checks its own numbers."""
-    limit = sys.getrecursionlimit()
-    sys.setrecursionlimit(max(limit, _FRAMES_PER_LEVEL * limits.NESTING))
-    try:
-        with np.errstate(all="ignore"):
-            yield
-    finally:
-        sys.setrecursionlimit(limit)
 
 
 class Spec:
@@ -129,10 +107,13 @@ class Spec:
             self._checks = StateChecks(
                 self._interpreter, self._cases, self.stages, self.analysis, self.form, self.span
             )
+            self._properties = PropertyChecks(
+                self.model, self._require, self._cases, self.stages, self.tuning, self.total
+            )
             self.states = self._rehearse()
             if self.model.beams.unevenly_loaded.values.any():  # known only now that the loads have run
                 self.structure = replace(self.structure, beams=lowered_beams(self.model))
-            self._check_properties(self.states + self._checks.buckling_loads)
+            self._properties.for_states(self.states + self._checks.buckling_loads)
             self._checks.check(self.states)
             self._check_sliding()
         self._failures.raise_any(*[fault for fault in self._faults if fault.severity == "error"])
@@ -166,9 +147,7 @@ class Spec:
 
     def require_masses(self) -> None:
         """And the stiffness that vibration needs too."""
-        self._check_stiffness("vibration")
-        self._require(require_membrane_mass, "vibration")
-        self._require(properties.needed, self._members, "mass", "vibration")
+        self._properties.for_vibration()
         self._failures.raise_any()
 
     def total(self, state: Combination) -> Combination:
@@ -184,7 +163,7 @@ class Spec:
                 loading = combined([(loading, 1), (self.stages.site(stage).written, 1)])
             self._checks.warn_of_doubled_weight(state, self.total(state))
             if state not in self.states:  # named in a branch that only real results take
-                self._check_properties([state])
+                self._properties.for_states([state])
                 self._failures.raise_any()
             return with_air(loading, self.structure)
 
@@ -386,18 +365,7 @@ class Spec:
                 "the forces that are found are the prestress: change `q` or `force` for others",
                 at=self.prestress.spans[0],
             )
-        rehearsal = Rehearsal(self.model)
-        with evaluator.using(known=rehearsal):
-            loading = self._cases.total(plan.state.terms)
-        if rehearsal.was_read:
-            raise EvaluationError("a load that form-finding uses cannot read results or `time`")
-        for problem in misplaced_spectra(self._cases.spectra, plan.state, "`formfind`"):
-            raise problem
-        refuse_for_form(loading)
-        if loading.gravity:
-            with_section = self.model.everything("member").take(self.model.section.given)
-            properties.needed(self.model, with_section, "mass", "`self_weight`")
-        self.form_loading = loading
+        self.form_loading = self._cases.for_form(plan.state)
 
     def _rehearse(self) -> list[Combination]:
         """Runs loads, goals and shows on stand-in results. Gives the states to solve, in the order declared."""
@@ -423,27 +391,3 @@ class Spec:
         found_under = {case for case, _ in self.form.state.terms} if self.form and self.form.state else set()
         planned = self.stages.states + self.analysis.states(found_under | self.stages.applied_cases)
         return list({state.name: state for state in planned + rehearsal.states}.values())
-
-    @property
-    def _members(self) -> Selection:
-        return self.model.everything("member")
-
-    def _check_stiffness(self, purpose: str) -> None:
-        self._require(require_membrane_stiffness, purpose)
-        if self._require(properties.require_stiffness, self._members, purpose):
-            self._require(properties.require_bending_stiffness, purpose)
-
-    def _check_properties(self, states: list[Combination]) -> None:
-        if states:
-            self._check_stiffness(f"the analysis of `{states[0].name}`")
-        cut = self._members.take(~np.isnan(self.model.stated["rest_length"].values))
-        self._require(properties.require_stiffness, cut, "a `rest_length`")
-        self._require(properties.require_stiffness, Selection("member", self.tuning.members), "`tune`")
-        cases = {case for state in states for case, _ in self.total(state).terms} | self.stages.applied_cases
-        for needs_mass, use in (
-            (cases & self._cases.weighty or self.stages.has_weight, "`self_weight`"),
-            (cases & self._cases.accelerating or self.stages.accelerates, "`ground_acceleration`"),
-        ):
-            if needs_mass:
-                self._require(properties.needed, self._members, "mass", use)
-                self._require(require_membrane_mass, use)

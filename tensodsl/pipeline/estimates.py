@@ -8,11 +8,12 @@ from tensodsl.diagnostics import Error
 from tensodsl.ir.arrays import Floats, Ints
 from tensodsl.ir.loading import Loading
 from tensodsl.ir.states import Equilibrium
+from tensodsl.language.evaluation.context import evaluating
 from tensodsl.language.evaluation.failures import Failures
 from tensodsl.language.goals import queries
 from tensodsl.language.model.program import Deferred
 from tensodsl.language.model.results import StabilityKind
-from tensodsl.language.spec import Spec, evaluating
+from tensodsl.language.spec import Spec
 from tensodsl.language.values.combinations import Combination
 from tensodsl.language.values.records import Record
 from tensodsl.pipeline.reference import Reference

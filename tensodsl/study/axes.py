@@ -7,10 +7,10 @@ from dataclasses import dataclass
 from functools import partial
 
 from tensodsl.diagnostics import Source, Span, one_of
+from tensodsl.language.evaluation.context import evaluating
 from tensodsl.language.evaluation.evaluator import Evaluator
 from tensodsl.language.goals.shown import Displayed, displayed
 from tensodsl.language.interpreter import Interpreter
-from tensodsl.language.spec import evaluating
 from tensodsl.language.statements.settings import like
 from tensodsl.language.values import dimensions as d
 from tensodsl.language.values.coercion import as_bounds, as_integer, as_number

@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
+import sys
 from collections import Counter
-from collections.abc import Callable
-from contextlib import AbstractContextManager
+from collections.abc import Callable, Iterator
+from contextlib import AbstractContextManager, contextmanager
 from typing import Any, NamedTuple, Protocol
 
 import numpy as np
@@ -26,8 +27,21 @@ from tensodsl.language.values.sets import Elements, Selection
 from tensodsl.language.values.values import Quantity, Range, Truth, Value, flattened
 
 DYNAMIC_HINT = 'solve it with `analyze state { method = "dynamic", duration = 10 s, step = 0.01 s }`'
+_FRAMES_PER_LEVEL = 8
 _ITEMS_A_STEP = 20
 _ROWS_A_STEP = 1_000
+
+
+@contextmanager
+def evaluating() -> Iterator[None]:
+    """The evaluator counts its own nesting and checks its own numbers."""
+    limit = sys.getrecursionlimit()
+    sys.setrecursionlimit(max(limit, _FRAMES_PER_LEVEL * limits.NESTING))
+    try:
+        with np.errstate(all="ignore"):
+            yield
+    finally:
+        sys.setrecursionlimit(limit)
 
 
 class VariesInTime(EvaluationError):

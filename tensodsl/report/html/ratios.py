@@ -6,10 +6,10 @@ from typing import NamedTuple
 import numpy as np
 
 from tensodsl.ir.arrays import Floats
+from tensodsl.language.evaluation.context import evaluating
 from tensodsl.language.evaluation.evaluator import Evaluator
 from tensodsl.language.goals.queries import clauses, states_of
 from tensodsl.language.model.program import Deferred
-from tensodsl.language.spec import evaluating
 from tensodsl.language.values import dimensions as d
 from tensodsl.language.values.coercion import as_truth
 from tensodsl.language.values.sets import Selection

@@ -1,10 +1,10 @@
 """The working of a goal, as a checker follows it: the inputs, each formula, and the conclusion."""
 
 from tensodsl.diagnostics import SpecError
+from tensodsl.language.evaluation.context import evaluating
 from tensodsl.language.goals.steps import Step
 from tensodsl.language.goals.working import Question, Working, workings
 from tensodsl.language.model.program import Deferred
-from tensodsl.language.spec import evaluating
 from tensodsl.language.values.errors import EvaluationError
 from tensodsl.pipeline.steps import Outcome
 from tensodsl.report.model import Block, Equation, Equations, Facts, Note, Section, Table
