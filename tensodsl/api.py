@@ -208,9 +208,10 @@ def run(
     Raises SpecError if the spec is wrong, and NoSolution if it has none. A goal that fails raises nothing.
     With `store`, it shares the results that the `tns` command keeps between runs.
     """
-    overrides = _overrides(params)
+    overrides, kept = _overrides(params), users_store(store)
     with bundled():
-        return Result(*solved(Spec(_source(path, text), overrides), overrides, store=users_store(store)))
+        spec = Spec(_source(path, text), overrides, keeping=kept.keeping)
+        return Result(*solved(spec, overrides, store=kept))
 
 
 def check(path: SpecPath = None, params: Params = None, *, text: str | None = None) -> list[Diagnostic]:

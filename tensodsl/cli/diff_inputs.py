@@ -54,9 +54,10 @@ def side_of(given: Input, params: dict[str, str], uses_store: bool) -> tuple[Sid
     if given.is_saved:
         return _saved(given), None
     with bundled(given.files), progress_bar(f"solving {printable(given.name)}") as progress:
-        spec = Spec(read_source(given.path), params)
+        store = users_store(uses_store)
+        spec = Spec(read_source(given.path), params, keeping=store.keeping)
         try:
-            document = outcome_document(*solved(spec, params, progress, store=users_store(uses_store)))
+            document = outcome_document(*solved(spec, params, progress, store=store))
         except NoSolution as failure:
             document = bare_document(False, failure.diagnostics) | {"params": spec.program.params}
     for path in given.files.outside if isinstance(given.files, Revision) else ():

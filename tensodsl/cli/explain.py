@@ -23,9 +23,10 @@ from tensodsl.syntax import statements as s
 def execute(options: argparse.Namespace) -> int:
     try:
         with progress_bar("solving"):
-            spec = Spec(read_source(options.spec), dict(options.set))
+            store = users_store(options.store)
+            spec = Spec(read_source(options.spec), dict(options.set), keeping=store.keeping)
             _goal(spec, options.goal)  # before the work, so that none is lost to a slip in the name
-            outcome, _ = solved(spec, dict(options.set), store=users_store(options.store))
+            outcome, _ = solved(spec, dict(options.set), store=store)
         question = Question(options.detail, options.state, options.element, every_clause=options.detail)
         found = goal_workings(outcome, _goal(outcome.spec, options.goal), question)
     except Error as failure:

@@ -23,7 +23,6 @@ from tensodsl.report.csv_table import csv_text
 from tensodsl.report.export.opensees import Script
 from tensodsl.report.export.scene import CannotExport, Export, scene_of
 from tensodsl.report.export.tables import named_table
-from tensodsl.report.export.workbook import workbook
 from tensodsl.sources import bundled, read_source
 from tensodsl.store.results import users_store
 from tensodsl.study.optimum import solved
@@ -45,8 +44,8 @@ def execute(options: argparse.Namespace) -> int:
     try:
         with bundled():
             with progress_bar("building the model") as progress:
-                spec = Spec(read_source(options.spec), dict(options.set))
                 store = users_store(options.store)
+                spec = Spec(read_source(options.spec), dict(options.set), keeping=store.keeping)
                 outcome, _ = solved(spec, dict(options.set), progress, options.jobs, options.scheduler, store)
             print_diagnostics(outcome.diagnostics)
             _write(_chosen(outcome, options), options, suffix)
@@ -99,6 +98,8 @@ def _content(export: Export, options: argparse.Namespace, suffix: str) -> bytes:
             say(printable(f"note: {limit}"))
         return csv_text(table.columns).encode()
     if suffix == ".xlsx":
+        from tensodsl.report.export.workbook import workbook  # its library is slow to load
+
         return workbook(export, __version__)
     if suffix == ".py":
         script = Script(export)

@@ -67,8 +67,8 @@ def _run(options: argparse.Namespace) -> int:
 
 def _solve(path: Path, options: argparse.Namespace) -> tuple[Outcome, Optimum | None]:
     with progress_bar("building the model") as progress:
-        spec = Spec(read_source(path), dict(options.set))
         store = users_store(options.store)
+        spec = Spec(read_source(path), dict(options.set), keeping=store.keeping)
         optimum = _optimize(spec, options, progress, store) if spec.design.variables else None
         if optimum and optimum.interrupted and (options.watch or len(options.specs) > 1):
             raise KeyboardInterrupt  # Ctrl-C ends the whole command, and not only this search

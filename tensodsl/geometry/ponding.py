@@ -8,12 +8,14 @@ import numpy as np
 from tensodsl.geometry.meshes import edges_and_uses
 from tensodsl.geometry.numbering import edge_keys, first_appearances, least_connected
 from tensodsl.geometry.polygons import Array, Polygons, corner_means, vector_areas
+from tensodsl.geometry.remembering import remembering
 from tensodsl.geometry.vectors import chords_between
 
 _LEVEL = 1e-9  # a smaller slope is rounding
 _UPRIGHT = 1e-6  # the plan of a wall, as a share of its height
 
 
+@remembering
 def undersides(faces: Polygons, points: Array) -> Array:
     """(f,): the faces of each layer that has cloth over it all round its rim, as the lower ones of a cushion have."""
     sides, owners = faces.sides, faces.owners
@@ -89,9 +91,14 @@ class Drainage(NamedTuple):
         return np.array(spill)
 
 
+@remembering
+def _drainage(faces: Polygons) -> Drainage:
+    return Drainage.of(faces)
+
+
 def pond_depths(faces: Polygons, heights: Array) -> Array:
     """(n,): the depth of water over each node when every hollow is full."""
-    return heights[Drainage.of(faces).spill_nodes(heights)] - heights
+    return heights[_drainage(faces).spill_nodes(heights)] - heights
 
 
 def wet_products(depths: Array) -> Array:

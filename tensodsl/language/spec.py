@@ -15,7 +15,7 @@ from tensodsl.ir.earthquakes import Spectrum
 from tensodsl.ir.loading import Loading, combined, with_air
 from tensodsl.ir.stages import Step
 from tensodsl.ir.structure import Beams
-from tensodsl.language.evaluation.context import Reading, evaluating
+from tensodsl.language.evaluation.context import Keeping, Reading, evaluating
 from tensodsl.language.evaluation.evaluator import Evaluator
 from tensodsl.language.evaluation.steady_calls import SteadyCalls
 from tensodsl.language.goals import queries
@@ -57,6 +57,7 @@ class Spec:
         overrides: Overrides,
         chosen: Mapping[str, Value] | None = None,
         alike: Spec | None = None,
+        keeping: Keeping | None = None,
     ) -> None:
         """Raises SpecError with every fault that can be found without solving.
 
@@ -66,6 +67,7 @@ class Spec:
         records = alike._interpreter.records.kept if alike else {}
         self._interpreter: Interpreter = Interpreter(overrides, chosen or {}, records)
         self.evaluator, self._failures = self._interpreter.evaluator, self._interpreter.failures
+        self.evaluator.keeping = keeping or self.evaluator.keeping
         self.program = self._interpreter.program
         self.model, self.options = self.evaluator.model, self.evaluator.options
         self.prestress, self.analysis = PrestressPlan(self.program), AnalysisPlan(self.program)

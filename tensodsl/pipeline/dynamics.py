@@ -20,6 +20,7 @@ from tensodsl.pipeline.findings.time_step import missed_mode, missed_pulse
 from tensodsl.pipeline.motion_text import unstable_motion
 from tensodsl.pipeline.refusals import explain_analysis, state_span
 from tensodsl.pipeline.solution import Solution
+from tensodsl.pipeline.spec_inputs import QUERIES, spec_inputs, traces
 from tensodsl.solvers.dynamics import integrate
 from tensodsl.solvers.errors import ChangingLoss, Massless, SolverError, Stalled, Undamped
 from tensodsl.solvers.system.model import SystemState
@@ -35,10 +36,24 @@ def _march(
     """A trial leaves no findings behind."""
     return solution.store.keeping_each(integrate, plan.steps + 1, state.name)(
         solution.origin(state),
-        Asked(spec.course(state, solution, is_trial)),
+        Asked(spec.course(state, solution, is_trial), partial(_basis, spec, solution, state)),
         plan,
         Asked(lambda found: None if is_trial else solution.unstable_at.update({state.name: found})),
         settles=plan.start != "static" and not spec.stages.last and solution.settled is not None,
+    )
+
+
+def _basis(spec: Spec, solution: Solution, state: Combination) -> object:
+    """Of the load at each time, which can take longer to evaluate than the step does to solve. It may ask for results."""
+    spectra, terms = solution.spectra, [(case.number, factor) for case, factor in spec.total(state).terms]
+    found = [*solution.states], [*spec.histories.recordings], [*solution.earthquakes.found]
+    return (
+        terms,
+        spec_inputs(spec, QUERIES),
+        traces(spec),
+        found,
+        len(spectra.bucklings),
+        len(spectra.vibrations),
     )
 
 

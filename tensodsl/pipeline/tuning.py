@@ -18,12 +18,11 @@ from tensodsl.language.values import dimensions as d
 from tensodsl.language.values.options import measure
 from tensodsl.pipeline.estimates import Anchored, FirstOrder
 from tensodsl.pipeline.reference import Reference, Tuning, find_reference, lengthened
-from tensodsl.pipeline.searches import kept_search
 from tensodsl.pipeline.solution import Solution
+from tensodsl.pipeline.spec_inputs import QUERIES, kept_search
 from tensodsl.pipeline.yielding import refuse_tuned_yielding
 from tensodsl.solvers.numerics.least_change import Fit, least_change
 from tensodsl.store.results import NO_STORE, Store
-from tensodsl.syntax.statements import Goal, Show, Title
 
 # All these are shares of a member's length.
 _PROBE = 1e-7  # the change that gives a slope
@@ -47,7 +46,7 @@ def tuned_reference(spec: Spec, store: Store = NO_STORE) -> Reference:
     lengths = _Lengths(spec, reference)
     try:
         unknowns, spare, iterations = kept_search(
-            spec, store, partial(_root, lengths), "tune", reference.state, unread=(Title, Goal, Show)
+            spec, store, partial(_root, lengths), "tune", reference.state, unread=QUERIES
         )
         tuned = lengths.reference(unknowns)
         equations = spec.tuning_equations(Solution(spec, tuned, store))

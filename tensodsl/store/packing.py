@@ -17,7 +17,11 @@ from tensodsl.ir.states import Bending, FoundStations
 from tensodsl.solvers.system.model import Model
 from tensodsl.store.questions import Asked
 
-_HOMES = "tensodsl.ir.", "tensodsl.solvers."  # no class from elsewhere is ever built from a file
+_HOMES = (
+    "tensodsl.ir.",
+    "tensodsl.geometry.",
+    "tensodsl.solvers.",
+)  # no class from elsewhere is ever built from a file
 _PLAIN = frozenset({type(None), bool, int, float, str})
 _PLAIN_DTYPES = "biufcU"
 _LENGTH_BYTES = 8

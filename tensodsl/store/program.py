@@ -10,7 +10,7 @@ from importlib.util import find_spec
 import numpy as np
 import scipy
 
-from tensodsl.resources import LOADED_AT, PACKAGE, data_folder
+from tensodsl.resources import LOADED_AT, source_digest, source_files
 
 SWITCH = "TNS_STORE"
 _SWITCHES = "TNS_", "NPY_", "OPENBLAS_CORETYPE"
@@ -29,11 +29,13 @@ _LIBRARIES = (
 
 
 def program_digest() -> str:
+    """A library counts by its place and by when it was installed, which needs no import of it."""
+    libraries = [(path, os.path.getsize(path), os.path.getmtime(path)) for path in _libraries()]
     switches = [
         one for one in sorted(os.environ.items()) if one[0].startswith(_SWITCHES) and one[0] != SWITCH
     ]
     versions = sys.version, platform.machine(), np.__version__, scipy.__version__
-    return hashlib.sha256(ascii((_code_digest(), versions, switches)).encode()).hexdigest()
+    return hashlib.sha256(ascii((source_digest(), libraries, versions, switches)).encode()).hexdigest()
 
 
 def is_as_loaded() -> bool:
@@ -44,37 +46,14 @@ def is_as_loaded() -> bool:
 @cache
 def _is_as_loaded(module_count: int) -> bool:
     """Only an import changes the code that runs, so the files are looked at once after each."""
+    sources = source_files()
     try:
-        return all(os.stat(path).st_mtime < LOADED_AT for path in (*_sources(), *_libraries()))
+        is_older = all(os.path.getmtime(path) < LOADED_AT for path in (*sources.values(), *_libraries()))
+        return (
+            is_older and "./resources.py" in sources
+        )  # which it lacks if it runs from an archive or from bytecode
     except OSError:
         return False
-
-
-@cache
-def _code_digest() -> str:
-    """A library counts by its place and by when it was installed, which needs no import of it."""
-    digest = hashlib.sha256()
-    for path in _sources():
-        with open(path, "rb", buffering=0) as file:
-            text = file.read()
-        digest.update(ascii((os.path.basename(path), len(text))).encode() + text)
-    for path in _libraries():
-        status = os.stat(path)
-        digest.update(ascii((path, status.st_size, status.st_mtime_ns)).encode())
-    return digest.hexdigest()
-
-
-@cache
-def _sources() -> list[str]:
-    roots = {".py": PACKAGE, ".lark": data_folder("grammar"), ".tns": data_folder("stdlib")}
-    found = []
-    for suffix, root in roots.items():
-        for folder, within, names in os.walk(root):
-            within[:] = sorted(name for name in within if name != "__pycache__")
-            found += [os.path.join(folder, name) for name in sorted(names) if name.endswith(suffix)]
-    if not any(path.endswith(".py") for path in found):
-        raise FileNotFoundError(PACKAGE)  # it runs from an archive, or from bytecode alone
-    return found
 
 
 @cache

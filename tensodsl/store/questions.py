@@ -14,8 +14,9 @@ Listener = Callable[[tuple[Any, ...], Callable[..., Any]], Any]  # is given the 
 class Asked(Generic[T]):
     """Marks such a function among the inputs of a solver. The store refuses any other."""
 
-    def __init__(self, function: Callable[..., T]) -> None:
-        self.function = function
+    def __init__(self, function: Callable[..., T], basis: Callable[[], object] | None = None) -> None:
+        """`basis` gives all that the answers follow from, and that asking may change. While it is the same, so are they."""
+        self.function, self.basis = function, basis
         self.listener: Listener | None = None
 
     def __call__(self, *arguments: Any) -> T:

@@ -103,6 +103,7 @@ class _Entry:
     def __init__(self, shelf: Shelf, key: Key) -> None:
         self._shelf, self._key = shelf, key
         self._asked = [one for one in key.records if isinstance(one, Asked)]
+        self._bases = list(map(_basis_digest, self._asked))
         self._questions: list[tuple[int, bytes, str]] = []
         self._parts: list[bytes] = []
         self._size, self._largest, self._is_whole = 0, shelf.largest, True
@@ -111,14 +112,24 @@ class _Entry:
         """Up to the first answer that differs, these are the very questions that the solver would ask."""
         if (data := self._shelf.get(self._key.digest)) is None:
             return None
-        questions, parts = unpacked(data)
+        bases, questions, parts = unpacked(data)
+        is_sure = [old is not None and old == new for old, new in zip(bases, self._bases, strict=True)]
+        if not all(is_sure[place] or self._answers_alike(place, *rest) for place, *rest in questions):
+            return None
+        if self._steady_bases() != bases:
+            self._questions, self._parts = questions, parts
+            self.save()
+        return (unpacked(part, self._key.records) for part in parts)
+
+    def _answers_alike(self, place: int, arguments: bytes, answer: str) -> bool:
         with suppress(NotPlain), np.errstate(all="ignore"):
-            if all(
-                Key(self._asked[place].function(*unpacked(arguments))).digest == answer
-                for place, arguments, answer in questions
-            ):
-                return (unpacked(part, self._key.records) for part in parts)
-        return None
+            return Key(self._asked[place].function(*unpacked(arguments))).digest == answer
+        return False
+
+    def _steady_bases(self) -> list[str | None]:
+        """Those that the questions have left as they were."""
+        pairs = zip(self._bases, map(_basis_digest, self._asked), strict=True)
+        return [before if before == after else None for before, after in pairs]
 
     @contextmanager
     def listening(self) -> Iterator[None]:
@@ -151,4 +162,10 @@ class _Entry:
 
     def save(self) -> None:
         if self._is_whole and is_as_loaded():
-            self._shelf.put(self._key.digest, packed((self._questions, self._parts)))
+            self._shelf.put(self._key.digest, packed((self._steady_bases(), self._questions, self._parts)))
+
+
+def _basis_digest(asked: Asked[Any]) -> str | None:
+    with suppress(NotPlain):
+        return Key(asked.basis()).digest if asked.basis else None
+    return None

@@ -15,7 +15,7 @@ from tensodsl.language.spec import Spec
 from tensodsl.language.values.arrays import Overrides
 from tensodsl.language.values.options import unit_size
 from tensodsl.language.values.values import Quantity
-from tensodsl.pipeline.searches import kept_search
+from tensodsl.pipeline.spec_inputs import kept_search
 from tensodsl.pipeline.steps import Outcome, Progress, solve
 from tensodsl.solvers.optimization.exhaustive import count_designs
 from tensodsl.store.results import NO_STORE, Store

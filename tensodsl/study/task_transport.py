@@ -1,20 +1,18 @@
 """A task as it is sent to another process or machine, with the files that it reads."""
 
-import hashlib
 import pickle
 import threading
 from collections.abc import Callable, Generator
 from contextlib import AbstractContextManager
 from dataclasses import dataclass
 from functools import cache, lru_cache
-from pathlib import Path
 from typing import Any
 
 import scipy.linalg  # noqa: F401  (its own BLAS is found only once it is loaded)
 from threadpoolctl import ThreadpoolController
 
 from tensodsl import resources
-from tensodsl.sources import Bundle, bundled, stdlib_modules
+from tensodsl.sources import Bundle, bundled
 
 Prepare = Callable[[], Callable[[Any], Any]]  # called once in each worker, to give the task
 Replies = Generator[tuple[int, bytes | None], None, None]  # by index; None if it killed its workers
@@ -59,10 +57,5 @@ def _thread_pools() -> Any:
     return ThreadpoolController()
 
 
-@cache
 def fingerprint() -> str:
-    """Of the code, the grammar and the stdlib, since two checkouts may state the same version."""
-    code = Path(resources.__file__).parent.rglob("*.py")
-    paths = [*code, resources.data_folder("grammar") / "tns.lark", *stdlib_modules().values()]
-    texts = sorted(path.read_bytes().replace(b"\r\n", b"\n") for path in paths)
-    return hashlib.sha256(b"\0".join(texts)).hexdigest()[:8]
+    return resources.source_digest()[:8]

@@ -22,11 +22,13 @@ def compare(case, peer, folder, options, python):
     if len(tried) > 1:
         print(f"{peer.name} is fastest with: {' '.join(fastest[3:])}", file=sys.stderr)
     theirs, ours = [first], {fast: [] for fast in sorted({False, is_installed("cvxopt")})}
+    for fast in ours if case.stored else ():
+        timed(case.stored, fast=fast, store=True)
     for turn in range(options.repeats):
         if turn and not peer.slow:
             theirs.append(timed(fastest, python=python))
         for fast, runs in ours.items():
-            runs.append(timed(case.command or case.ours, fast=fast))
+            runs.append(timed(case.command or case.ours, fast=fast, store=bool(case.stored)))
     return median(theirs), [median(runs) for runs in ours.values()]
 
 

@@ -20,6 +20,7 @@ class Case:
     peers: list[Peer]
     command: list[str] | None = None  # if given, this whole process is timed, and so is the peer's
     prepare: list[str] | None = None
+    stored: list[str] | None = None  # a run whose results ours finds in the store, which is otherwise off
 
 
 def side(*arguments):
@@ -67,6 +68,12 @@ def against_release_1(spec, shown, target):
     )
 
 
+def after_a_run_of_the_sail(function, *arguments, prepare=None):
+    theirs, ours = (side("command", function, *arguments, tree) for tree in ("{folder}/tree", "."))
+    peer = Peer("release 1", "scipy", [theirs], 15, 1e-5, slow=True, commit=_RELEASE_1)
+    return Case(ours, [peer], ours, prepare, stored=tns("run", _SAIL))
+
+
 def start_up(subcommand, target):
     peer = Peer("import scipy.sparse.linalg", "scipy", [["-c", "import scipy.sparse.linalg"]], target)
     return Case(None, [peer], tns(subcommand, _GEIGER))
@@ -108,6 +115,14 @@ CASES = {
     "losses": roof("losses", "net_losses", 1, "Newton", "PeriodicNewton"),
     "losses_run": roof("losses", "net_losses", 1, "Newton", whole=True),
     "sail": against_release_1(_SAIL, "peak", 3),
+    "sail_again": after_a_run_of_the_sail("shown", _SAIL, "peak"),
+    "sail_export": after_a_run_of_the_sail("exported", _SAIL, "{folder}/sail.dxf", "all[1]"),
+    "sail_new_goal": after_a_run_of_the_sail(
+        "shown",
+        "{folder}/new.tns",
+        "peak",
+        prepare=side("command", "with_new_goal", _SAIL, "{folder}/new.tns"),
+    ),
     "sizing": against_release_1("tests/benchmarks/sized_bridge.tns", "steel_mass", 3),
     "loops": against_release_1("tests/benchmarks/net_in_loops.tns", "whole_length", 3),
     "run": start_up("run", 1 / 3.5),

@@ -27,12 +27,14 @@ class Run:
     answer: np.ndarray | None
 
 
-def measure(arguments, folder, whole, python=sys.executable, fast=False, cpu=False):
-    """Unless `whole`, the time is that which the process reports."""
+def measure(arguments, folder, whole, python=sys.executable, fast=False, cpu=False, store=False):
+    """Unless `whole`, the time is that which the process reports. A `store` is in the folder, and not the user's."""
     saved, log = Path(folder, "answer.npz"), Path(folder, "log.txt")
     saved.unlink(missing_ok=True)
     command = [python, *(part.format(folder=folder) for part in arguments)]
-    environment = {**os.environ, "TNS_FAST": str(int(fast)), "TNS_STORE": "0"}
+    environment = {**os.environ, "TNS_FAST": str(int(fast)), "TNS_STORE": str(int(store))}
+    if store:
+        environment["XDG_CACHE_HOME"] = folder
     with log.open("w") as output:
         start = time.perf_counter()
         process = subprocess.Popen(command, cwd=ROOT, env=environment, stdout=output, stderr=output)

@@ -5,11 +5,12 @@ import time
 
 import pytest
 
+from tensodsl import resources
 from tensodsl.store import program
 from tensodsl.store.results import users_store
 from tests.running import ROOT
 
-KEPT = program._code_digest, program._is_as_loaded, program._sources, program._libraries
+KEPT = resources.source_digest, resources.source_files, program._is_as_loaded, program._libraries
 
 
 def restart():
@@ -20,13 +21,13 @@ def restart():
 @pytest.fixture
 def files(tmp_path, monkeypatch):
     """Stand-ins for the package, its data and a library, all older than the process."""
-    names = "tensodsl/solvers/a.py", "grammar/tns.lark", "stdlib/codes/a.tns", "site/a_library.py"
+    names = "tensodsl/resources.py", "grammar/tns.lark", "stdlib/codes/a.tns", "site/a_library.py"
     for name in names:
         (tmp_path / name).parent.mkdir(parents=True)
         (tmp_path / name).write_text("x = 1")
         os.utime(tmp_path / name, (0, 0))
-    monkeypatch.setattr(program, "PACKAGE", tmp_path / "tensodsl")
-    monkeypatch.setattr(program, "data_folder", tmp_path.joinpath)
+    monkeypatch.setattr(resources, "_PACKAGE", tmp_path / "tensodsl")
+    monkeypatch.setattr(resources, "data_folder", tmp_path.joinpath)
     monkeypatch.setattr(program, "_LIBRARIES", ["a_library"])
     monkeypatch.syspath_prepend(tmp_path / "site")
     restart()
@@ -35,7 +36,7 @@ def files(tmp_path, monkeypatch):
 
 
 def test_the_digest_covers_every_source_file():
-    covered = set(program._sources())
+    covered = set(resources.source_files().values())
     for pattern in ("tensodsl/**/*.py", "grammar/*.lark", "stdlib/**/*.tns"):
         assert {os.path.realpath(path) for path in ROOT.glob(pattern)} <= set(map(os.path.realpath, covered))
 

@@ -10,6 +10,7 @@ import pytest
 
 import tensodsl
 from tensodsl.cli.view import tasks
+from tensodsl.language.spec import Spec
 from tensodsl.sources import Bundle
 from tests.commands import HANGER, tns
 
@@ -88,9 +89,8 @@ show moved: tank.ux under [quake, jolt]
 modes 1
 """
 SAIL = """
-fn sketch(u, v) = (8 * u - 4, 8 * v - 4, 8 * (u - 0.5) * (v - 0.5)) m
 fn field(x, y) = (3, 3, 0.5) kN/m
-mesh sail = grid(sketch, 2, 2)
+mesh sail = membrane_mesh([(-4, -4, 2), (4, -4, -2), (4, 4, 2), (-4, 4, -2)] m, 5 m)
 support sail.boundary: pinned
 membrane cloth: sail.faces { projected = field, warp = (1, 0, 0), material = material(E = 1 GPa, nu = 0.3), thickness = 1 mm }
 formfind
@@ -149,7 +149,7 @@ support [foot, anchor]: pinned
 support apex: x y
 prestress tie: 1 kN
 load push { point apex: 1 kN * down }
-buckling push { method = "linear" }
+buckling push { up_to = 2 }
 """
 CHOICE = """
 title "Choice"
@@ -201,7 +201,13 @@ CHANGES = {
         ("1 t", "2 t"),
         ("step = 1 ms", "step = 1 ms, damping = 2 %"),
     ],
-    SAIL: [("(3, 3, 0.5)", "(3, 3.5, 0.5)"), ("0.1 m", "0.2 m"), ("10 %", "20 %"), ("20 m)", "21 m)")],
+    SAIL: [
+        ("(3, 3, 0.5)", "(3, 3.5, 0.5)"),
+        ("0.1 m", "0.2 m"),
+        ("10 %", "20 %"),
+        ("(4, 4, 2)", "(4, 4, 1)"),
+        ("20 m)", "21 m)"),
+    ],
     CUSHION: [("300 Pa", "310 Pa"), ("10 K", "11 K")],
     HOIST: [("1 kN * up", "1.5 kN * up")],
     HUNG: [("10 kN", "12 kN"), ("hanger[2]", "hanger[3]")],
@@ -246,6 +252,24 @@ def test_another_title_or_goal_solves_nothing(text, folder, write, work):
     kept = results(write(changed))
     assert not work
     assert kept == results(write(changed), store=False)
+
+
+def test_a_load_in_time_is_evaluated_again_only_after_a_change_that_it_may_read(
+    folder, write, work, monkeypatch
+):
+    results(write(TANK))
+    times, loading = [], Spec.loading
+    monkeypatch.setattr(Spec, "loading", lambda *given: times.append(given[3:]) or loading(*given))
+    for more, is_evaluated in [
+        ("goal calm: tank.ux < 1 m under jolt", False),
+        ("let a = 1", True),
+        ("let a = 1", False),
+    ]:
+        times.clear()
+        work.clear()
+        results(write(TANK + more))
+        assert ((0.003,) in times) == is_evaluated
+        assert not work["factorized"]
 
 
 def test_a_param_that_is_set_is_not_missed(folder, write):

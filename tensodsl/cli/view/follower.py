@@ -82,7 +82,9 @@ class Follower:
 
     def _read(self) -> View:
         """A param that has been edited or removed in the spec loses its value from the page."""
-        saved = self._result(self._drawer.start(drawn, Job(self._path, self._overrides, self._files)))
+        saved = self._result(
+            self._drawer.start(drawn, Job(self._path, self._overrides, self._files, self._uses_store))
+        )
         written = {param["name"]: param["written"] for param in saved.params}
         if saved.has_failed:  # the error may hide some params
             written = self._written | written

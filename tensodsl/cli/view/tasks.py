@@ -13,7 +13,7 @@ from tensodsl.report.html.live.pages import drawing_frame, report_frame
 from tensodsl.report.model import Style
 from tensodsl.report.sections.design import design_report
 from tensodsl.sources import Bundle, NotBundled, bundled, read_source
-from tensodsl.store.results import users_store
+from tensodsl.store.results import Store, users_store
 from tensodsl.study import optimum as study
 
 
@@ -41,12 +41,12 @@ def solved(job: Job) -> View:
 
 
 def _view(job: Job, solves: bool) -> View:
-    spec = None
+    spec, store = None, users_store(job.uses_store)
     with bundled(job.files):
         try:
-            spec = Spec(read_source(job.path), job.overrides)
+            spec = Spec(read_source(job.path), job.overrides, keeping=store.keeping)
             if solves:
-                return _report(job, spec)
+                return _report(job, spec, store)
             doing = "The search for the best design" if spec.design.variables else "Solving"
             frame = drawing_frame(spec, spec.warnings)
             return _of(job, spec, frame, "SOLVING", "", f"This is the drawing. {doing} goes on.")
@@ -59,8 +59,8 @@ def _view(job: Job, solves: bool) -> View:
             return _failure(job, spec, word, failure.diagnostics)
 
 
-def _report(job: Job, spec: Spec) -> View:
-    outcome, optimum = study.solved(spec, job.overrides, store=users_store(job.uses_store))
+def _report(job: Job, spec: Spec, store: Store) -> View:
+    outcome, optimum = study.solved(spec, job.overrides, store=store)
     report = design_report(outcome, Style(False), optimum)
     frame = report_frame(report, outcome)
     return _of(job, outcome.spec, frame, report.word.text, report.word.tone, report.verdict)

@@ -1,12 +1,15 @@
 """A triangle mesh of a chosen size on a smooth surface through sides, rings and lines."""
 
+from collections.abc import Callable
+from dataclasses import dataclass
+
 import numpy as np
 
 from tensodsl.geometry.curves import axes_across, step_lengths
 from tensodsl.geometry.mesher import triangulation
 from tensodsl.geometry.mesher.filling import Filling
 from tensodsl.geometry.mesher.outlines import Feature, TooFine, Unmeshable, pieces_of
-from tensodsl.geometry.mesher.skeleton import Skeleton, skeleton_of
+from tensodsl.geometry.mesher.skeleton import Sizes, Skeleton, skeleton_of
 from tensodsl.geometry.meshes import Shape
 from tensodsl.geometry.numbering import edge_keys
 from tensodsl.geometry.polygons import Array, Polygons
@@ -19,7 +22,29 @@ _MEETING = 1e-4  # of the outline's extent: things that are this close meet
 _HAIRLINE = 1e-4  # of the length of the outline: with a finer mesh, the nodes along it count too
 
 
-def membrane(features: list[Feature], size: float, most_nodes: int, view: Array | None = None) -> Shape:
+Fill = Callable[[Filling], tuple[Array, Array]]  # nearly all of the work, which a caller may recall
+
+
+@dataclass(frozen=True)
+class _LocalSizes:
+    """In the axes of the view, with the mesh size as the unit of length."""
+
+    sizes: Sizes
+    origin: Array
+    axes: Array
+
+    def __call__(self, points: Array) -> Array:
+        size = self.sizes.size
+        return self.sizes.at(self.origin + size * points @ self.axes) / size
+
+
+def membrane(
+    features: list[Feature],
+    size: float,
+    most_nodes: int,
+    view: Array | None = None,
+    fill: Fill = Filling.mesh,
+) -> Shape:
     """`features` starts with the sides in order, and ends with the lines. Normals point towards `view`."""
     outline = np.concatenate([curve.points for one in features if one.kind == "side" for curve in one.curves])
     extent = float(np.linalg.norm(outline - outline[0], axis=1).max())
@@ -35,7 +60,7 @@ def membrane(features: list[Feature], size: float, most_nodes: int, view: Array 
         axes = axes_across(normal)
         try:
             pieces = pieces_of(features, axes, _MEETING * extent)
-            return _filled(skeleton_of(pieces, features, axes, size), axes, most_nodes)
+            return _filled(skeleton_of(pieces, features, axes, size), axes, most_nodes, fill)
         except Unmeshable as failure:
             failures.append(failure)
     raise failures[0]
@@ -57,17 +82,14 @@ def _views(features: list[Feature], area: Array, extent: float) -> list[Array]:
     return [own, _UP] if is_polygon or own[2] < np.sqrt(0.5) else [_UP, own]
 
 
-def _filled(skeleton: Skeleton, axes: Array, most_nodes: int) -> Shape:
+def _filled(skeleton: Skeleton, axes: Array, most_nodes: int, fill: Fill) -> Shape:
     size, placed = skeleton.sizes.size, skeleton.placed
     origin = skeleton.points[placed].mean(axis=0)
     fixed = (skeleton.points - origin) @ axes.T / size
     fixed[np.setdiff1d(np.arange(len(fixed)), placed), 2] = 0
-
-    def sizes(points: Array) -> Array:
-        return skeleton.sizes.at(origin + size * points @ axes) / size
-
+    sizes = _LocalSizes(skeleton.sizes, origin, axes)
     try:
-        local, triangles = Filling(fixed, skeleton.edges, skeleton.inner, placed, sizes, most_nodes).mesh()
+        local, triangles = fill(Filling(fixed, skeleton.edges, skeleton.inner, placed, sizes, most_nodes))
     except RuntimeError:  # the triangulator's own check, of edges that rounding makes cross
         raise Unmeshable("folded") from None
     _check(skeleton, local, triangles)

@@ -3,6 +3,7 @@
 import numpy as np
 
 from tensodsl.geometry import curves
+from tensodsl.geometry.mesher.filling import Filling
 from tensodsl.geometry.mesher.membranes import membrane
 from tensodsl.geometry.mesher.outlines import Feature, Kind, TooFine, Unmeshable
 from tensodsl.geometry.mesher.triangulation import widest_angles
@@ -86,7 +87,7 @@ def membrane_mesh(
     length = as_positive(size, d.LENGTH, "`size`")
     direction = None if view is None else as_direction(view, "`view`")
     try:
-        shape = membrane(features, length, _MOST_NODES, direction)
+        shape = membrane(features, length, _MOST_NODES, direction, context.keeping(Filling.mesh))
     except TooFine:
         raise ValueProblem(
             f"a `size` of {length:g} m is too small for this outline: a mesh has at most {_MOST_NODES:,} nodes",

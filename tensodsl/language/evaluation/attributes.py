@@ -11,6 +11,7 @@ from tensodsl.diagnostics import one_of
 from tensodsl.geometry.meshes import edges_and_uses
 from tensodsl.geometry.numbering import distinct
 from tensodsl.geometry.polygons import centroids, vector_areas
+from tensodsl.geometry.remembering import remembering
 from tensodsl.ir.arrays import Floats, Ints
 from tensodsl.ir.structure import Kind
 from tensodsl.language.evaluation import properties
@@ -67,6 +68,9 @@ def _refuse_unknown(model: Model, field: ResultField, elements: Selection) -> No
     raise ValueProblem(f"`{field.name}` is not known for {who}")
 
 
+_centroids = remembering(centroids)
+
+
 def _position(context: Context, elements: Elements) -> Vector:
     model = context.model
     if isinstance(elements, Selection) and elements.kind == "node":
@@ -75,7 +79,7 @@ def _position(context: Context, elements: Elements) -> Vector:
         ends, share = context.positions[model.pairs(elements)], context.share
         points = ends.mean(axis=1) if share is None else ends[:, 0] + share * (ends[:, 1] - ends[:, 0])
     else:
-        points = centroids(model.outlines(elements), context.positions)
+        points = _centroids(model.outlines(elements), context.positions)
     return Vector(context.frame.local_points(points), d.LENGTH, elements)
 
 

@@ -94,9 +94,14 @@ class _Changed:
         self._attributes.update(self._others)
 
 
+# Makes a costly function of plain records recall its results from earlier runs.
+Keeping = Callable[[Callable[..., Any]], Callable[..., Any]]
+
+
 class Context:
     def __init__(self) -> None:
         self.options = Options()
+        self.keeping: Keeping = lambda function: function
         self.model = Model(self.options.merge_distance)
         self.normal_was_read = False  # since the last statement of a load
         self.frame: Frame = WORLD

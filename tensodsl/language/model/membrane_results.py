@@ -5,19 +5,24 @@ from functools import cached_property
 import numpy as np
 
 from tensodsl.geometry.ponding import pond_depths, undersides
+from tensodsl.geometry.remembering import remembering
 from tensodsl.geometry.triangles import doubled_areas
 from tensodsl.ir.arrays import Floats, Ints
 from tensodsl.ir.states import Equilibrium
 from tensodsl.language.model.model import Model
 
-_FORCES = ("n_warp", "n_weft", "n_shear", "n1", "n2")
+_FORCES = ("n_warp", "n_weft", "n_shear")
 _DRY = 1e-9  # of the size of the model
 
 
 def triangle_areas(model: Model) -> Floats:
     assert model.triangles is not None
-    doubled = doubled_areas(model.positions, model.triangles.corners)
-    return model.triangles.share * np.linalg.norm(doubled, axis=1) / 2
+    return model.triangles.share * _areas(model.positions, model.triangles.corners)
+
+
+@remembering
+def _areas(points: Floats, corners: Ints) -> Floats:
+    return np.linalg.norm(doubled_areas(points, corners), axis=1) / 2
 
 
 def von_mises(forces: Floats) -> Floats:
@@ -40,9 +45,15 @@ class MembraneResults:
         return np.bincount(self._rows, self._areas * values)[self._chosen] / self.area
 
     def force(self, name: str) -> Floats:
+        if name in _FORCES:
+            return self._mean(self._triangles.forces[:, _FORCES.index(name)])
+        return self._mean(self._principal[name])
+
+    @cached_property
+    def _principal(self) -> dict[str, Floats]:
         warp, weft, shear = self._triangles.forces.T
         middle, radius = (warp + weft) / 2, np.hypot((warp - weft) / 2, shear)
-        return self._mean((warp, weft, shear, middle + radius, middle - radius)[_FORCES.index(name)])
+        return {"n1": middle + radius, "n2": middle - radius}
 
     @property
     def wrinkled_area(self) -> Floats:

@@ -100,23 +100,28 @@ class _Search:
             if is_reference:
                 yield from self._cloth_through(rows, own)
             else:
-                yield from self._nodes_through(moved, rows, in_use & ~own, ~gone.members)
+                yield from self._nodes_through(moved, rows, own, in_use, ~gone.members)
         if len(sunk := np.flatnonzero(in_cloth & (moved[:, 2] < self._ground - _SUNK * self._size))):
             hint = (
                 "if that is the ground, `support nodes: z { one_way = true, gap = .z }` stops the cloth there"
             )
             yield self._face_at[sunk[moved[sunk, 2].argmin()]], "the level of the lowest support", hint
 
-    def _near(self, moved: Floats, rows: Ints, groups: Ints) -> Bools:
-        """For each group of nodes, whether its box meets that of these triangles, before or after they moved."""
-        nodes = self._cloth.corners[rows].ravel()
+    def _near(self, moved: Floats, own: Bools, groups: Ints, tried: Bools) -> Ints:
+        """Those of the `tried` groups of nodes whose box meets that of a sheet's own, before or after they moved."""
+        if not len(which := np.flatnonzero(tried)):
+            return which
         both = np.stack([self._positions, moved])
-        low, high, theirs = both[:, nodes].min(axis=(0, 1)), both[:, nodes].max(axis=(0, 1)), both[:, groups]
-        return np.asarray(((theirs.max(axis=(0, 2)) >= low) & (theirs.min(axis=(0, 2)) <= high)).all(axis=1))
+        low, high, theirs = (
+            both[:, own].min(axis=(0, 1)),
+            both[:, own].max(axis=(0, 1)),
+            both[:, groups[which]],
+        )
+        return which[((theirs.max(axis=(0, 2)) >= low) & (theirs.min(axis=(0, 2)) <= high)).all(axis=1)]
 
     def _members_through(self, moved: Floats, rows: Ints, own: Bools, present: Bools) -> Iterator[Clash]:
         ends = self._structure.members.ends
-        members = np.flatnonzero(present & ~own[ends].all(axis=1) & self._near(moved, rows, ends))
+        members = self._near(moved, own, ends, present & ~own[ends].all(axis=1))
         if len(members):
             lines, triangles = pierced(moved, ends[members], self._cloth.corners[rows])
             yield from self._named("member", members[lines], self._cloth.face[rows[triangles]])
@@ -124,15 +129,17 @@ class _Search:
     def _cloth_through(self, rows: Ints, own: Bools) -> Iterator[Clash]:
         sides, points = self._cloth.corners[:, [0, 1, 1, 2]].reshape(-1, 2), self._positions
         later = (self._sheets > self._sheets[rows[0]]).repeat(2)
-        others = np.flatnonzero(later & ~own[sides].any(axis=1) & self._near(points, rows, sides))
+        others = self._near(points, own, sides, later & ~own[sides].any(axis=1))
         if len(others):
             lines, triangles = pierced(points, sides[others], self._cloth.corners[rows])
             yield from self._named(
                 "panel", self._cloth.face[others[lines] // 2], self._cloth.face[rows[triangles]]
             )
 
-    def _nodes_through(self, moved: Floats, rows: Ints, others: Bools, present: Bools) -> Iterator[Clash]:
-        nodes = np.flatnonzero(others & self._near(moved, rows, np.arange(len(moved))[:, None]))
+    def _nodes_through(
+        self, moved: Floats, rows: Ints, own: Bools, in_use: Bools, present: Bools
+    ) -> Iterator[Clash]:
+        nodes = self._near(moved, own, np.arange(len(moved))[:, None], in_use & ~own)
         if not len(nodes):
             return
         nodes, triangles = passed_through(self._positions, moved, nodes, self._cloth.corners[rows])

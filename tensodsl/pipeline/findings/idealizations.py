@@ -8,6 +8,7 @@ import numpy as np
 from tensodsl.diagnostics import Diagnostic, Span, warning
 from tensodsl.geometry.numbering import locate
 from tensodsl.geometry.polygons import centroids, fan_areas
+from tensodsl.geometry.remembering import remembering
 from tensodsl.geometry.vectors import lengths_between
 from tensodsl.ir.arrays import Bools, Floats, Ints
 from tensodsl.ir.loading import Loading
@@ -27,6 +28,12 @@ _TELLING = 0.1  # of a beam's greatest moment
 _HEAVY_RUN = 0.05  # of the mass at the nodes that it moves
 _FAR_SLID = 0.1  # of the length of a piece
 _BENT = 3e-4  # a strain, about a quarter of that at which steel yields
+
+
+@remembering
+def _compliance(stiffness: Floats) -> Floats:
+    """(t, 2, 3): the strains of warp and weft under a unit of each force."""
+    return np.linalg.inv(stiffness)[:, :2]
 
 
 @dataclass(frozen=True)
@@ -49,7 +56,7 @@ class Idealizations:
     def strained_cloth(self, loaded: Equilibrium) -> Iterator[Diagnostic]:
         model = self.spec.model
         if model.triangles and loaded.fabric:
-            strain = np.linalg.solve(model.triangles.stiffness, loaded.fabric.forces[:, :, None])[:, :2, 0]
+            strain = np.einsum("tij,tj->ti", _compliance(model.triangles.stiffness), loaded.fabric.forces)
             if len(faces := np.unique(model.triangles.face[strain.max(axis=1) > LARGE_STRAIN])):
                 message = f"the strain passes {LARGE_STRAIN:.0%} in {model.mention('panel', faces)}"
                 yield warning(self.span, f"{message}, and the material is still taken as elastic")
