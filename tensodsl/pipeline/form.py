@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from tensodsl.diagnostics import Diagnostic, NoSolution, SpecError, error, quoted
-from tensodsl.ir.forms import FormProblem, FoundForm
+from tensodsl.ir.forms import FormMethod, FormProblem, FoundForm
 from tensodsl.ir.structure import Structure
 from tensodsl.language.plans.form_plan import FREE_STANDING, FormPlan
 from tensodsl.language.plans.form_symmetry import whole_symmetry
@@ -26,8 +26,6 @@ def weightless_where_unknown(structure: Structure) -> Structure:
 
 def form_of(spec: Spec, plan: FormPlan, store: Store, scale: float = 1.0) -> FoundForm:
     """With `scale` times the prestress and the forces that the spec prescribes."""
-    from tensodsl.solvers.formfinding import find_form  # a tenth of the start-up of a run without it
-
     supports = with_springs_held(spec.structure.supports)
     supports.held[plan.standing] = True
     turning = spec.structure.rotation_supports and with_springs_held(spec.structure.rotation_supports)
@@ -58,13 +56,19 @@ def form_of(spec: Spec, plan: FormPlan, store: Store, scale: float = 1.0) -> Fou
         field = Asked(table.fields[table.field.values[0]]) if table.fields else None
         problem = replace(problem, fabric=asked, field=field)
     try:
-        return store.keeping(find_form)(problem, plan.method)
+        return store.keeping(_find_form)(problem, plan.method)
     except NoForm as failure:
         raise NoSolution(_explain(spec, plan, failure)) from None
     except TooLarge as failure:
         message = f"this is too large for the method: {failure.size:,} against a limit of {failure.limit:,}"
         hint = "prescribe forces and lengths, which needs no dense matrix"
         raise NoSolution(error(plan.span, message, hint)) from None
+
+
+def _find_form(problem: FormProblem, method: FormMethod) -> FoundForm:
+    from tensodsl.solvers.formfinding import find_form  # a tenth of the start-up of a run that finds no form
+
+    return find_form(problem, method)
 
 
 def _explain(spec: Spec, plan: FormPlan, failure: NoForm) -> Diagnostic:

@@ -144,7 +144,7 @@ def _derived_names(kind: Any) -> set[str]:
 @cache
 def _field_names(kind: Any) -> tuple[str, ...] | None:
     """None if it is no record of the solvers."""
-    if not (isinstance(kind, type) and kind.__module__.startswith(_HOMES)):
+    if not (isinstance(kind, type) and kind.__module__.startswith(_HOMES)) or "." in kind.__qualname__:
         return None
     return (
         tuple(field.name for field in fields(kind)) if is_dataclass(kind) else getattr(kind, "_fields", None)
@@ -179,7 +179,8 @@ def _builder(name: str) -> Callable[[list[Any]], object]:
 
     def record(parts: list[Any]) -> object:
         built = object.__new__(kind)
-        vars(built).update(zip(names, parts, strict=True))
+        for field, part in zip(names, parts, strict=True):
+            object.__setattr__(built, field, part)
         return built
 
     return record if is_dataclass(kind) else kind._make

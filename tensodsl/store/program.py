@@ -4,6 +4,7 @@ import hashlib
 import os
 import platform
 import sys
+import time
 from functools import cache
 from importlib.util import find_spec
 
@@ -39,21 +40,28 @@ def program_digest() -> str:
 
 
 def is_as_loaded() -> bool:
-    """False if a file of the program is newer than this process, which may then run other code than the digest is of."""
+    """False if a file of the program has changed since this process began: the digest may be of other code."""
     return _is_as_loaded(len(sys.modules))
 
 
 @cache
 def _is_as_loaded(module_count: int) -> bool:
     """Only an import changes the code that runs, so the files are looked at once after each."""
-    sources = source_files()
+    if "./resources.py" not in source_files():  # it runs from an archive, or from bytecode
+        return False
     try:
-        is_older = all(os.path.getmtime(path) < LOADED_AT for path in (*sources.values(), *_libraries()))
-        return (
-            is_older and "./resources.py" in sources
-        )  # which it lacks if it runs from an archive or from bytecode
+        first, dates = _first_dates(), _dates()
     except OSError:
         return False
+    now = time.time()  # a date after this is that of another clock, and tells nothing unless it changes
+    return dates == first and not any(LOADED_AT <= date <= now for date in dates)
+
+
+def _dates() -> list[float]:
+    return [os.path.getmtime(path) for path in (*source_files().values(), *_libraries())]
+
+
+_first_dates = cache(_dates)
 
 
 @cache

@@ -38,7 +38,7 @@ class Shelf:
         if whole[:_CHECKSUM_BYTES] != _checksum(name, whole[_CHECKSUM_BYTES:]):
             return None
         with suppress(OSError):
-            path.touch()
+            os.utime(path)
         self._used[name] = max(len(whole), _LEAST_SIZE)
         return whole[_CHECKSUM_BYTES:]
 

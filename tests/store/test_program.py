@@ -10,7 +10,13 @@ from tensodsl.store import program
 from tensodsl.store.results import users_store
 from tests.running import ROOT
 
-KEPT = resources.source_digest, resources.source_files, program._is_as_loaded, program._libraries
+KEPT = (
+    resources.source_digest,
+    resources.source_files,
+    program._is_as_loaded,
+    program._first_dates,
+    program._libraries,
+)
 
 
 def restart():
@@ -51,6 +57,13 @@ def test_other_code_finds_no_result(files, folder):
         )  # a library counts by its date, and our own by its text
         restart()
     assert users_store().result(lambda: "anew") == "anew"
+
+
+def test_only_a_date_since_the_start_of_the_process_is_in_doubt(files):
+    for date, is_trusted in [(time.time(), False), (time.time() + 3600, True)]:
+        os.utime(files[0], (0, date))
+        restart()
+        assert program.is_as_loaded() == is_trusted
 
 
 def test_a_process_that_is_older_than_its_code_neither_reads_nor_writes(files, folder, monkeypatch):
