@@ -86,6 +86,8 @@ _PASSES: WeakKeyDictionary[Context, _Pass] = WeakKeyDictionary()
 def fluctuations(context: Context, wind: Wind, axes: Floats, points: Floats, time_scales: Floats) -> Floats:
     """In standard deviations, now. The rows of `axes` point along the wind, across it and up."""
     time, current = context.read_time(), _PASSES.get(context)
+    if context.holds_gusts:
+        return np.ones(len(points))
     if current is None or time < current.times[-1]:
         current = _PASSES[context] = _Pass(time, current.fields if current else {})
     elif time > current.times[-1] * (1 + 1e-12):

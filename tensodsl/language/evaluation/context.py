@@ -117,6 +117,7 @@ class Context:
         self.time_was_read = False
         self.steady_calls: SteadyCalls | None = None  # of the time history that is running
         self.times_named: list[Floats] | None = None  # gathered, to find where a load changes
+        self.holds_gusts = False  # at one standard deviation, so that a pulse stands out from them
         self.timeline: Timeline | None = None
         self.extreme = "peak"  # the statistic that a result stands for under a time history
         self.extremes_read = 0

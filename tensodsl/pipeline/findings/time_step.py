@@ -109,21 +109,25 @@ class _LoadCourse:
         return None
 
 
-def missed_pulse(spec: Spec, solution: Solution, recording: Recording, span: Span) -> Iterator[Diagnostic]:
+def missed_pulse(spec: Spec, solution: Solution, recording: Recording, span: Span) -> list[Diagnostic]:
     if not spec.varies_in_time(recording.state):
-        return
-    with suppress(SpecError):  # a load may have values only at the steps
+        return []
+    # A load may have values only at the steps. Gusts check the step themselves.
+    with suppress(SpecError), spec.evaluator.using(holds_gusts=True):
         course, step = _LoadCourse(spec, solution, recording), recording.settings.step
         if (time := course.sharp_crest(step)) is None:
-            return
+            return []
         while step > _FINEST * recording.settings.step and course.sharp_crest(step) is not None:
             step /= 2
-        yield warning(
-            span,
-            f"the time step of `{recording.state.name}` is too long to follow its load, "
-            f"which has a short pulse or a fast swing at {measure(round(time, 6), 's', 3)}",
-            f"make `step` at most {_round_down(step / 8)}",
-        )
+        return [
+            warning(
+                span,
+                f"the time step of `{recording.state.name}` is too long to follow its load, "
+                f"which has a short pulse or a fast swing at {measure(round(time, 6), 's', 3)}",
+                f"make `step` at most {_round_down(step / 8)}",
+            )
+        ]
+    return []
 
 
 def _sharpness(statistics: Statistics, beside: float) -> float:

@@ -131,3 +131,12 @@ def test_histories_give_the_peak_of_a_difference():
     )
     assert result.shown["gap"] == pytest.approx(80, rel=2e-3)
     assert not result.diagnostics
+
+
+@pytest.mark.parametrize(("pulse", "duration", "told"), [("1 kN", "0.5 s", 1), ("0 kN", "0.12 s", 0)])
+def test_a_pulse_on_top_of_gusts(pulse, duration, told):
+    """The gusts are as fast as the step allows, and are no pulse themselves."""
+    wind = "gust(.position, 20 m/s, 20 %, 10 m, 50 Hz) * 50 N / (1 m/s)"
+    blow = f"(if time > 22 ms and time < 26 ms then {pulse} else 0 kN)"
+    result = run(f"{BOB}load it {{ point bob: ({wind} + {blow}) * up }}" + history("10 ms", duration))
+    assert sum("short pulse" in one.message for one in result.diagnostics) == told
