@@ -195,9 +195,14 @@ class Solution:
     def solved(self) -> list[tuple[Combination, Equilibrium]]:
         return [(self.states[name], loaded) for name, loaded in self.equilibria().items()]
 
+    @property
+    def reference_label(self) -> str:
+        """For the reference state in a table of states, where a load may have the plain name."""
+        return "(reference)" if "reference" in self.states else "reference"
+
     def with_bent_reference(self) -> dict[str, Equilibrium]:
         """The load states, after the reference state if beams are bent in it."""
-        return ({"reference": self._at_rest} if self.reference.bending else {}) | self.equilibria()
+        return ({self.reference_label: self._at_rest} if self.reference.bending else {}) | self.equilibria()
 
     def buckling(self, request: BucklingRequest) -> Buckling:
         return self.spectra.buckling(request)

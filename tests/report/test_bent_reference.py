@@ -2,11 +2,13 @@
 
 import csv
 import json
+import re
 
 import numpy as np
 import pytest
 
 from tensodsl.cli import main
+from tests.pipeline.test_chambers import PISTON
 from tests.pipeline.test_form_on_beams import post
 
 
@@ -37,6 +39,18 @@ def tns(tmp_path, monkeypatch, capsys):
 )
 def test_the_report_tells_what_the_post_does(tns, text, words):
     assert words in tns(text, "run")
+
+
+def test_a_load_may_be_named_reference(tns):
+    """It takes a third of the pull off the post, so the reference state still governs."""
+    text = post() + "\nload reference { point head: (-1, 0, 0) kN }\nanalyze reference"
+    assert re.search(r"post 9\.000 0\.000 3\.000 \S+ \S+ \(reference\)", tns(text, "run"))
+
+
+def test_a_chamber_has_a_row_for_the_reference_state_and_for_a_load_of_that_name(tns):
+    report = tns(PISTON.replace("load push", "load reference") + "analyze reference", "run")
+    assert "air sealed (reference) 0 " in report
+    assert "air sealed reference " in report
 
 
 def test_json_has_the_moments_and_the_shape_to_make(tns, tmp_path):

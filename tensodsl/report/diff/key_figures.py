@@ -217,9 +217,11 @@ def _buckling_and_modes(document: Data) -> Iterator[Figure]:
     for name, found in document.get("buckling", {}).items():
         yield Figure("Buckling", name, "global factor", found["factor"])
         yield Figure("Buckling", name, "member factor", found["member_factor"])
+    is_taken = any(modes["state"] == "reference" for modes in document.get("modes", []))
     for modes in document.get("modes", []):
+        state = modes["state"] or ("(reference)" if is_taken else "reference")
         for number, frequency in enumerate(modes["frequencies"], 1):
-            yield Figure("Vibration", modes["state"] or "reference", f"mode {number}", frequency, "frequency")
+            yield Figure("Vibration", state, f"mode {number}", frequency, "frequency")
 
 
 def _histories(document: Data) -> Iterator[Figure]:

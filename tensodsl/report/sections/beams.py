@@ -4,11 +4,10 @@ import numpy as np
 
 from tensodsl.ir.arrays import first_largest
 from tensodsl.ir.states import Equilibrium
-from tensodsl.language.model.model import Model
 from tensodsl.language.model.result_fields import JSON, results
 from tensodsl.language.model.stresses import UNSTRESSED, MemberStresses
 from tensodsl.language.values import dimensions as d
-from tensodsl.language.values.options import Options, figure, measure
+from tensodsl.language.values.options import figure, measure
 from tensodsl.language.values.sets import Selection
 from tensodsl.pipeline.steps import Outcome
 from tensodsl.report.model import Cell, Note, Section, Style, Table
@@ -41,11 +40,12 @@ def beam_section(outcome: Outcome, style: Style) -> Section:
     headers = ["Group", "Moment", "Torsion", "Shear", "Von Mises", "Safety", "under"]
     heading = f"Beams, greatest along them in {moment}, {force} and {stress}"
     table = Table(headers, "lrrrrrL", rows)
-    return Section(heading, [table, *style.left_out(count), *_deflection(model, loaded, options)])
+    return Section(heading, [table, *style.left_out(count), *_deflection(outcome, loaded)])
 
 
-def _deflection(model: Model, loaded: dict[str, Equilibrium], options: Options) -> list[Note]:
+def _deflection(outcome: Outcome, loaded: dict[str, Equilibrium]) -> list[Note]:
     """Told where the table of load states, which has only the nodes, misses the largest movement."""
+    model, options = outcome.spec.model, outcome.spec.options
     beams = Selection("member", model.beams.members.values)
     offsets = np.array([MemberStresses(model, beams, state).deflection() for state in loaded.values()])
     at_nodes = max(np.linalg.norm(state.displacements, axis=1).max() for state in loaded.values())
@@ -56,5 +56,5 @@ def _deflection(model: Model, loaded: dict[str, Equilibrium], options: Options) 
     state, row = divmod(first_largest(offsets.ravel()), len(beams))
     name, size = model.name("member", beams.ids[row]), measure(offsets.max(), options.displacement_unit)
     under = list(loaded)[state]
-    where = "In the reference state" if under == "reference" else f"Under {under}"
+    where = "In the reference state" if under == outcome.solution.reference_label else f"Under {under}"
     return [Note(f"{where}, {name} deflects by {size} between its nodes: more than any node moves.")]

@@ -16,7 +16,7 @@ def chamber_section(outcome: Outcome, style: Style) -> Section:
     model, solution = outcome.spec.model, outcome.solution
     if not (chambers := solution.structure.chambers):
         return Section("Chambers")
-    states = {"reference": solution.equilibrium(None), **solution.equilibria()}
+    states = {solution.reference_label: solution.equilibrium(None), **solution.equilibria()}
     gases = {name: state.gas for name, state in states.items() if state.gas}
     pressure = NumberColumn(np.ravel([gas.pressure for gas in gases.values()]), "Pa")
     volume = NumberColumn(np.ravel([gas.volume for gas in gases.values()]), "m^3")
