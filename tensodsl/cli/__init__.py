@@ -23,7 +23,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
         return _execute(arguments, cores=1)
     # Idle BLAS threads otherwise spin for a tenth of a second, on the cores that load states would use.
     os.environ.setdefault("OPENBLAS_THREAD_TIMEOUT", "18")  # 2^18 cycles
-    if sys.argv[1:2] in (["run"], ["check"]):
+    if sys.argv[1:2] in (["run"], ["check"], ["export"]):
         collect_rarely()
     try:
         return _execute(sys.argv[1:], len(os.sched_getaffinity(0)) if sys.platform == "linux" else 1)

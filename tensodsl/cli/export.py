@@ -5,6 +5,7 @@ from pathlib import Path
 
 from tensodsl import __version__
 from tensodsl.cli.arguments import EXPORT_FLAGS, EXPORT_UNITS
+from tensodsl.cli.collector import collect_as_usual
 from tensodsl.cli.output import (
     OutputError,
     check_writable,
@@ -46,6 +47,8 @@ def execute(options: argparse.Namespace) -> int:
             with progress_bar("building the model") as progress:
                 store = users_store(options.store)
                 spec = Spec(read_source(options.spec), dict(options.set), keeping=store.keeping)
+                if spec.design.variables:
+                    collect_as_usual()
                 outcome, _ = solved(spec, dict(options.set), progress, options.jobs, options.scheduler, store)
             print_diagnostics(outcome.diagnostics)
             _write(_chosen(outcome, options), options, suffix)
