@@ -74,6 +74,20 @@ def after_a_run_of_the_sail(function, *arguments, prepare=None):
     return Case(ours, [peer], ours, prepare, stored=tns("run", _SAIL))
 
 
+def taut_membrane(cells, corners):
+    """Kratos's quadrilateral is bilinear, and ours is four triangles. Its wheel has no Pardiso."""
+    drawing, solvers = "{folder}/square.obj", ("LinearSolversApplication.sparse_lu", "amgcl")
+    settings = [side("kratos", "bulge", drawing, solver) for solver in solvers]
+    peer = Peer("Kratos", "KratosMultiphysics", settings, 4, 1e-3 if corners == 4 else 1e-6)
+    command = tns("run", _TAUT, "--set", f'drawing="{drawing}"')
+    return Case(
+        side("ours", "bulge", _TAUT, drawing),
+        [peer],
+        command,
+        side("grid", "save_square", drawing, cells, corners),
+    )
+
+
 def start_up(subcommand, target):
     peer = Peer("import scipy.sparse.linalg", "scipy", [["-c", "import scipy.sparse.linalg"]], target)
     return Case(None, [peer], tns(subcommand, _GEIGER))
@@ -84,7 +98,7 @@ _HYPAR, _GRID, _VAULT, _GEIGER = (
 )
 _DOME, _MESH = "tests/benchmarks/frame_dome.tns", "{folder}/mesh.npz"
 _SAIL, _RELEASE_1 = "tests/benchmarks/sail_in_24_winds.tns", "ed90fd5d3f5bf9080dae14c33dd910b866bf3ccc"
-_GUSTY = "tests/benchmarks/gusty_net.tns"
+_GUSTY, _TAUT = "tests/benchmarks/gusty_net.tns", "tests/benchmarks/taut_membrane.tns"
 _FRAME_SYSTEMS = "SparseSYM", "BandSPD", "ProfileSPD"
 
 CASES = {
@@ -110,6 +124,8 @@ CASES = {
         ],
         prepare=side("ours", "save_mesh", _DOME, _MESH),
     ),
+    "membrane": taut_membrane(71, 4),
+    "membrane_triangles": taut_membrane(50, 3),
     "history": gusty_net(40),
     "lift": roof("lift", "dome_lift", 2, "Newton"),
     "losses": roof("losses", "net_losses", 1, "Newton", "PeriodicNewton"),

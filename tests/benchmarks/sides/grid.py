@@ -17,3 +17,16 @@ def grid(n):
 
 def inner(edges, boundary):
     return edges[~boundary[edges].all(axis=1)]
+
+
+def save_square(path, cells, corners):
+    """Of 20 m, as an OBJ file, with faces of three or four corners."""
+    n = int(cells) + 1
+    u, v, *_ = grid(n)
+    first = np.arange(1, n * n + 1).reshape(n, n)[:-1, :-1].ravel()
+    in_cell = [[0, n, n + 1], [0, n + 1, 1]] if corners == "3" else [[0, n, n + 1, 1]]
+    faces = (first[:, None, None] + in_cell).reshape(-1, int(corners))
+    with open(path, "w", encoding="utf-8") as file:
+        np.savetxt(file, 20 * np.column_stack([u, v]), "v %.12g %.12g 0")
+        np.savetxt(file, faces, "f" + " %d" * int(corners))
+    return []

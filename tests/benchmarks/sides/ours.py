@@ -23,6 +23,10 @@ def heights(spec, n):
     return np.sort(run(spec, {"n": int(n)}).positions[:, 2])
 
 
+def bulge(spec, drawing):
+    return [run(spec, {"drawing": f'"{drawing}"'}).states["wind"].displacements[:, 2].max()]
+
+
 def frame(spec):
     return [state.displacements for state in run(spec).states.values()]
 
