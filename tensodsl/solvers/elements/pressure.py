@@ -4,8 +4,9 @@ Corner i of a face takes p/4 (xᵢ − c) × (xᵢ₊₁ − xᵢ₋₁), where 
 stiffness (Hibbitt, 1979), which is unsymmetric where the surface has a free edge.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Self
 
 import numpy as np
 
@@ -31,6 +32,13 @@ class Pressure(FollowerLoad):
 
     def intensity_of(self, load: LoadState) -> Floats:
         return self.share * load.pressure[self.faces]
+
+    def on(self, faces: Bools) -> Self:
+        """Only on these faces of the structure, if it is on cloth. It is yet to be put `under` a load."""
+        if self.carriers is not None:
+            return self
+        kept, share = faces[self.faces], np.broadcast_to(self.share, len(self.faces))
+        return replace(self, dofs=self.dofs[kept], faces=self.faces[kept], share=share[kept])
 
     @cached_property
     def _polygons(self) -> Polygons:
@@ -65,7 +73,8 @@ def load_stiffness(corners: Floats, pressure: Floats) -> Floats:
     count = corners.shape[1]
     if count == 3:  # each corner takes a third of the push, so their three rows are the same
         opposite = corners.take([2, 0, 1], axis=1) - corners.take([1, 2, 0], axis=1)
-        return crossing(opposite * (-pressure[:, None, None] / 6))[:, None].repeat(3, axis=1)
+        row = crossing(opposite * (-pressure[:, None, None] / 6))
+        return np.broadcast_to(row[:, None], (len(row), 3, 3, 3, 3))
     same = np.eye(count)
     neighbours = np.roll(same, 1, axis=1) - np.roll(same, -1, axis=1)
     arms = (corners - corners.mean(axis=1, keepdims=True)) * (pressure[:, None, None] / 4)

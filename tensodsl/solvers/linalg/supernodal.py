@@ -4,7 +4,8 @@ A front is a panel [A; B] of the lower triangle. With A = R S Rᵀ, where S hold
 of later fronts. It then becomes [R⁻¹; −B A⁻¹] in place, so that each pass of a solve is one product for each front.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
 from itertools import pairwise
 
 import numpy as np
@@ -15,12 +16,28 @@ from tensodsl.ir.arrays import Floats, Ints
 from tensodsl.solvers.linalg.factorization import ZeroPivot
 from tensodsl.solvers.linalg.fronts import Fronts
 
-_STRIP = 64  # columns of an update that are made at once, so that most of its upper triangle is passed over
+_STRIP = 128  # columns of an update that are made at once, so that most of its upper triangle is passed over
 _KEPT_PLACES = 5_000_000  # up to so many entries of updates, it is worth the memory to keep where they go
 
 
 def _slices(bounds: Ints) -> list[slice]:
     return [slice(*pair) for pair in pairwise(bounds.tolist())]
+
+
+@dataclass(frozen=True, eq=False)
+class _Touched:
+    """The m later dofs that a front touches, which are the pivots of a few later fronts."""
+
+    row_starts: Ints  # (m, few) where each has its row in the panel of each of those
+    owners: Ints  # (m,) the one of those that has its column
+    columns: Ints  # (m,) in that panel
+
+    def __iter__(self) -> Iterator[Ints]:
+        """Where the entries of each strip of the front's update go."""
+        for first in range(0, len(self.owners), _STRIP):
+            targets = self.row_starts[first:].take(self.owners[first : first + _STRIP], axis=1)
+            targets += self.columns[first : first + _STRIP]
+            yield targets.ravel()
 
 
 class Supernodal:
@@ -41,39 +58,32 @@ class Supernodal:
         self._lower = np.flatnonzero(rows >= columns)
         rows, columns = rows[self._lower], columns[self._lower]
         self._places = self._row_starts(self._owners[columns], rows) + self._columns[columns]
-        self._kept: dict[int, list[Ints]] = {}
-        self._keeps = ((sizes - self._counts) ** 2).sum() <= _KEPT_PLACES
+        self._targets: list[Iterable[Ints]] = [self._touched(front) for front in numbers.tolist()]
+        if ((sizes - self._counts) ** 2).sum() <= _KEPT_PLACES:
+            self._targets = [list(strips) for strips in self._targets]
 
     def _row_starts(self, fronts: Ints, rows: Ints) -> Ints:
         """Where these rows begin in the panels of these fronts."""
-        within = np.searchsorted(self._keys, fronts * len(self.ranks) + rows) - self.fronts.starts[fronts]
+        within = self._keys.searchsorted(fronts * len(self.ranks) + rows) - self.fronts.starts[fronts]
         return self._starts[fronts] + within * self._counts[fronts]
 
-    def _targets(self, front: int) -> Iterator[Ints]:
-        """Where each strip of a front's update goes. What is above the diagonal goes past the last panel."""
-        touched = self.fronts.rows[
-            self.fronts.starts[front] + self._counts[front] : self.fronts.starts[front + 1]
-        ]
-        owners = self._owners[touched]
-        later = owners[np.flatnonzero(np.diff(owners, prepend=-1))]
-        starts = np.where(
-            owners[:, None] >= later, self._row_starts(later, touched[:, None]), self._starts[-1]
-        )
-        which, columns = np.searchsorted(later, owners), self._columns[touched]
-        for first in range(0, len(touched), _STRIP):
-            strip = slice(first, first + _STRIP)
-            yield (starts[first:].take(which[strip], axis=1) + columns[strip]).ravel()
+    def _touched(self, front: int) -> _Touched:
+        first, last = self.fronts.starts[front : front + 2]
+        rows = self.fronts.rows[first + self._counts[front] : last]
+        owners = self._owners[rows]
+        later = np.array(list(dict.fromkeys(owners.tolist())), np.intp)[:, None]
+        starts = self._row_starts(later, rows)
+        starts[owners < later] = self._starts[-1]  # what is above the diagonal goes past the last panel
+        return _Touched(starts.T.copy(), later[:, 0].searchsorted(owners), self._columns[rows])
 
     def factorize(self, entries: Floats) -> "FrontFactors":
         storage, signs = np.zeros(self._starts[-1] + self._counts.max()), np.ones(len(self.ranks))
         storage[self._places] = entries.take(self._lower)
         shapes = zip(_slices(self._starts), self._counts.tolist(), strict=True)
         panels = [storage[part].reshape(-1, count) for part, count in shapes]
-        for front, (panel, pivots) in enumerate(zip(panels, self.pivots, strict=True)):
+        for panel, pivots, strips in zip(panels, self.pivots, self._targets, strict=True):
             below, signed = _eliminate(panel, signs[pivots])
-            if self._keeps and front not in self._kept:
-                self._kept[front] = list(self._targets(front))
-            for number, targets in enumerate(self._kept[front] if self._keeps else self._targets(front)):
+            for number, targets in enumerate(strips):
                 first = number * _STRIP
                 np.add.at(storage, targets, (below[first:] @ signed[first : first + _STRIP].T).ravel())
         return FrontFactors(self, panels, signs)

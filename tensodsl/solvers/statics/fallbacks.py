@@ -9,6 +9,7 @@ from tensodsl.solvers.elements.membrane.foil import FoilResponse, YieldingFoil
 from tensodsl.solvers.elements.membrane.triangles import MembraneElements
 from tensodsl.solvers.elements.vectors import lengths
 from tensodsl.solvers.statics.newton import newton
+from tensodsl.solvers.statics.patches import by_patch
 from tensodsl.solvers.statics.wrinkling_interior_point import WrinklingInteriorPoint
 from tensodsl.solvers.system.dofs import pinned
 from tensodsl.solvers.system.equations import Equations, State
@@ -34,7 +35,9 @@ def correct(
         return _correct_foil(equations, state, foil, downhill)
     if not (guess := WrinklingInteriorPoint.of(equations, state, downhill)):
         return newton(equations, state, STEP_ITERATIONS, downhill, factorized)
-    state = guess.run(state)
+    if downhill and (found := by_patch(equations, guess)):
+        return found
+    state = guess.run()
     # Under pressure, gathered cloth creeps downhill along motions of next to no stiffness, and that takes longer.
     return (
         state

@@ -37,6 +37,7 @@ _NEAR, _NEAR_IF_TAUT = 1e3, 1e6  # times the tolerance; with no wrinkles, Newton
 _NO_GAP, _STALLED_GAP = 1e-12, 1e-9  # the product of forces and wrinkles, over that of the forces
 _CRAWLING_GAP, _PATIENCE = 1e-3, 25  # a gap below this that so many iterations do not halve
 _ALL_SLACK = 1e-26  # of the first product, where the forces vanish too
+_SHAKE = 0.1  # of the forces that drive a step
 _STEP_ACCURACY = 0.05  # the share by which a step may be out
 
 
@@ -59,6 +60,7 @@ class WrinklingInteriorPoint:
         self._equations, self._place, self._downhill = equations, place, downhill
         self._tension, self._setbacks, self._stalled, self._start = 0.0, 0, False, state
         self._gaps: list[float] = []
+        self._until, self._is_shaken = 0.0, False
         self._move_to(state)
         self._cloth = cloth = self._response.elements
         law = self._response.law
@@ -82,13 +84,17 @@ class WrinklingInteriorPoint:
     def _gap(self, force: Floats, wrinkle: Floats) -> float:
         return float(self._cloth.area @ dot(force, wrinkle) / self._cloth.area.sum())
 
-    def run(self, state: State) -> State:
+    def run(self, until: float = 0.0, shaken: bool = False) -> State:
+        """It pauses at a gap of `until`. If `shaken`, unstable cloth is pushed unevenly, so that it loses its symmetry."""
+        self._until, self._is_shaken = until, shaken
         with suppress(ArithmeticError, np.linalg.LinAlgError):  # rounding has put a point on its cone
-            iterate(self, state, _ITERATIONS)
+            iterate(self, self._state, _ITERATIONS)
         return self._state
 
     def converged(self, state: State) -> bool:
-        return state is not self._start and (state.balanced or self._spent() or self.lost or self.crawls)
+        if state is self._start:
+            return False
+        return state.balanced or self._gaps[-1] < self._until or self._spent() or self.lost or self.crawls
 
     @property
     def lost(self) -> bool:
@@ -184,7 +190,10 @@ class WrinklingInteriorPoint:
         misfit = response.trial + turning - force + widths * (self._wrinkle + aim)
         change = apply(moduli, misfit)
         excess = response.force_of(force + change - response.law.force)
-        displacement = tangent.solve(state.residual - sum_at(self._cloth.dofs, excess, len(state.net)))
+        driving = state.residual - sum_at(self._cloth.dofs, excess, len(state.net))
+        if self._is_shaken and self._tension:
+            driving *= np.random.default_rng(0).normal(1, _SHAKE, driving.shape)
+        displacement = tangent.solve(driving)
         strain = response.strain_by(displacement)
         change += apply(moduli, strain)
         wrinkle = aim + (change - misfit - strain) / widths
@@ -192,10 +201,8 @@ class WrinklingInteriorPoint:
 
     def _rooms(self, step: _Step) -> Floats:
         """(2, t): how many of these steps take the force, and the wrinkle, of each triangle to its cone."""
-        rooms, pairs = (
-            np.full((2, len(self._wrinkles)), np.inf),
-            ((self._force, step.force), (self._wrinkle, step.wrinkle)),
-        )
+        pairs = (self._force, step.force), (self._wrinkle, step.wrinkle)
+        rooms = np.full((2, len(self._wrinkles)), np.inf)
         rooms[:, self._wrinkles] = [cones.room(self._coned(at), self._coned(by)) for at, by in pairs]
         return rooms
 

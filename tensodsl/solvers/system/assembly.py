@@ -43,7 +43,7 @@ class Assembler:
         keys += [_block_keys(rows, count) for rows in dofs]
         self._keys, slots = np.unique(np.concatenate(keys), return_inverse=True)
         self.own_blocks, *self._slots = np.split(slots, np.cumsum([len(part) for part in keys[:-1]]))
-        self._adders: dict[tuple[int, int], sparse.csc_array] = {}
+        self._adders: dict[tuple[int, int, bool], sparse.csc_array] = {}
         self._rows, self._columns = np.divmod(self._keys, max(count, 1))
         self._starts = np.searchsorted(self._rows, np.arange(count + 1))
         self._axes = supports.axes
@@ -90,8 +90,7 @@ class Assembler:
 
         For two-ended elements, the stiffness (k, 3, 3) of one end against the other will do.
         """
-        parts = [(index, part.reshape(-1, 9)) for index, part in enumerate(matrices) if len(part)]
-        sums = [self._adder(index, len(part)) @ part for index, part in parts]
+        sums = [self._summed(index, part) for index, part in enumerate(matrices) if len(part)]
         return (reduce(iadd, sums) if sums else np.zeros((len(self._rows), 9))).reshape(-1, 3, 3)
 
     def stiffness(self, parts: Sequence[Stiffness]) -> Assembled:
@@ -127,14 +126,22 @@ class Assembler:
         duals = None if duals is None else self._transposed @ duals
         return SparsePlusLowRank(self.matrix(blocks), self._transposed @ vectors, moduli, duals)
 
-    def _adder(self, index: int, count: int) -> sparse.csc_array:
-        """Adds `count` blocks to their places. If there are four places to a block, two take its opposite."""
-        if (index, count) not in self._adders:
+    def _summed(self, index: int, matrices: Floats) -> Floats:
+        """Rows that are broadcast from one, as those of pressure are, are not written out."""
+        are_alike = matrices.ndim > 3 and not matrices.strides[1]
+        blocks = (matrices[:, 0] if are_alike else matrices).reshape(-1, 9)
+        key = index, len(blocks), are_alike
+        if key not in self._adders:
             slots = self._slots[index]
-            signs = np.ones(count) if count == len(slots) else np.tile([1.0, -1, -1, 1], count)
-            starts = np.arange(0, len(slots) + 1, len(slots) // count)
-            self._adders[index, count] = sparse.csc_array((signs, slots, starts), (len(self._rows), count))
-        return self._adders[index, count]
+            slots = slots.reshape(matrices.shape[:3]).mT.ravel() if are_alike else slots
+            signs = (
+                np.tile([1.0, -1, -1, 1], len(blocks))
+                if matrices.ndim == 3 and len(slots) > len(blocks)
+                else np.ones(len(slots))
+            )
+            starts = np.arange(0, len(slots) + 1, len(slots) // len(blocks))
+            self._adders[key] = sparse.csc_array((signs, slots, starts), (len(self._rows), len(blocks)))
+        return self._adders[key] @ blocks
 
     def times(self, blocks: Floats, displacement: Floats) -> Floats:
         """(n, 3): the forces that a displacement calls up, on held dofs too."""

@@ -13,7 +13,7 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
-from tensodsl.ir.arrays import Floats
+from tensodsl.ir.arrays import Bools, Floats
 from tensodsl.solvers.elements.interface import Deforming, Elements, FollowerLoad, Response
 from tensodsl.solvers.elements.records import Contact, LoadState, Stiffness
 from tensodsl.solvers.elements.vectors import Loads, at_rows, lengths, sum_at
@@ -198,6 +198,16 @@ class Equations(ABC):
             return self
         other = copy(self)
         other.elements, other._last = elements, None
+        return other
+
+    def holding(
+        self, rows: Bools, elements: tuple[Elements, ...], followers: tuple[FollowerLoad, ...]
+    ) -> Self:
+        """Under the same load, with these rows held where they are. Only what acts on the others need be given."""
+        other, model = copy(self), self.model.holding(rows)
+        other.model, other.followers, other._last = model, followers, None
+        other.elements = model.elements = elements
+        other.assembler = model.assembler(followers)
         return other
 
     def committed(self, state: State) -> Self:
