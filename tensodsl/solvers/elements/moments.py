@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from tensodsl.ir.arrays import Floats
-from tensodsl.solvers.elements.beam.rotations import Rotation, derivative
+from tensodsl.solvers.elements.beam.rotations import Rotation
 from tensodsl.solvers.elements.interface import FollowerLoad
 from tensodsl.solvers.elements.records import LoadState, Stiffness
 from tensodsl.solvers.elements.vectors import Loads
@@ -33,4 +33,4 @@ class Moments(FollowerLoad):
 
 def moment_stiffness(rotations: Floats, moments: Floats) -> Floats:
     """(k, 1, 1, 3, 3): minus the derivative of what moments (k, 3) put on rotation vectors (k, 3)."""
-    return -derivative(lambda at: Rotation(at).conjugate(moments.T[:, None, None]), rotations.T[:, None])
+    return -Rotation(rotations.T).conjugate_slope(moments.T).transpose(2, 0, 1)[:, None, None]

@@ -73,8 +73,8 @@ def bowed_segments(
     length = lengths(chord)
     bisector = chord / length[:, None] + ALONG
     bisector /= lengths(bisector)[:, None]
-    tilt = Quaternion(bisector[:, 0], QUARTER_TURN @ bisector.T)
-    tilted = np.stack([tilt.turn(axis[:, None]).T for axis in np.eye(3)], axis=1) @ axes
+    tilt = Quaternion.of(bisector[:, 0], QUARTER_TURN @ bisector.T)
+    tilted = tilt.matrix.T @ axes
     # The parabola with the same mean offset from the chord as the sine wave.
     mean = (np.cos(np.pi * start) - np.cos(np.pi * end)) / (np.pi * share) - (first + last) / 2
     return tilted, length, -(12 * mean / length)[:, None] * offset @ QUARTER_TURN.T

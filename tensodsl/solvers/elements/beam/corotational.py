@@ -1,7 +1,7 @@
 """Beam segments that move and turn by any amount, by the corotational method (Crisfield, 1990).
 
 Axes that turn with a segment take out its rigid-body displacement, and `law` gives the energy of the small strains
-that are left. The tangent is the derivative of the force by a complex step (Squire and Trapp, 1998).
+that are left.
 """
 
 from collections.abc import Callable, Sequence
@@ -15,8 +15,9 @@ from tensodsl.geometry.beam_axes import chord_axes
 from tensodsl.ir.arrays import Floats
 from tensodsl.ir.structure import BentBeams, Pieces
 from tensodsl.solvers.elements.beam.law import Deformation, Properties, x_cross
-from tensodsl.solvers.elements.beam.rotations import Quaternion, Rotation, cross, derivative, quaternions
+from tensodsl.solvers.elements.beam.rotations import Quaternion, Rotation, cross, quaternions, times
 from tensodsl.solvers.elements.beam.segments import ALONG, Segments
+from tensodsl.solvers.elements.beam.tangent import tangent
 from tensodsl.solvers.elements.beam.tension import ONSET, moments_between
 from tensodsl.solvers.elements.chords import between_ends
 from tensodsl.solvers.elements.discrete_gradient import faded_ratio
@@ -24,7 +25,7 @@ from tensodsl.solvers.elements.interface import Deforming, Elements, Linearised,
 from tensodsl.solvers.elements.records import BeamValues, ElementResults, InternalForces, LoadState, Stiffness
 from tensodsl.solvers.elements.vectors import Loads, lengths
 
-_BATCH = 400  # segments whose tangents are worked out together, which keeps the arrays in the cache
+_BATCH = 256  # segments whose tangents are worked out together, which keeps the arrays in the cache
 _DIFFERENCE = 1e-5  # radians; a central difference is then good to about 1e-10
 _SHARPEST = 1.3  # radians within one segment; its chord is then 0.15 % short
 _ABSURD_STRAIN = 10.0  # a path beyond it takes thousands of steps
@@ -88,10 +89,8 @@ class CorotationalSegments(Segments):
         shape = segments.respond(displacement).shape
         bisector = shape.chord / shape.span + ALONG[:, None]
         bisector /= lengths(bisector.T)
-        tilt, turns = Quaternion(bisector[0], x_cross(bisector)), segments.turns.copy()
-        for side, end in enumerate(shape.ends):
-            own = Quaternion(turns[:, side, 0], turns[:, side, 1:].T)
-            turns[new, side] = np.vstack(own.after(end.inverse).after(tilt).after(own)).T[new]
+        tilt, own = Quaternion.of(bisector[0], x_cross(bisector))[None], Quaternion(segments.turns.T)
+        turns = np.where(new, own.after(shape.ends.to(tilt)).after(own).parts, own.parts).T
         growth = new * (self.stretch + shape.growth)
         segments = replace(
             segments,
@@ -113,17 +112,46 @@ class CorotationalSegments(Segments):
         added = np.column_stack([mean[:, 0], mean[:, 3:], more[:, 0, 4:] - more[:, -1, 4:]])
         return replace(self, preset=self.preset + added).at_rest().tangent()
 
+    @cached_property
+    def properties(self) -> Properties:
+        given = Properties(
+            self.length,
+            self.span,
+            self.stretch,
+            self.axial_stiffness / self.rest_length,
+            self.rigidity.T / self.length,
+            np.concatenate([np.ones((1, len(self.length))), self.in_bending]),
+            self.polar / self.length**2,
+            self.curl.T,
+            np.einsum("kij,kj->ik", self.axes, self.load),
+            self.preset.T,
+            self.turns.T,
+        )
+        return Properties(*map(np.ascontiguousarray, given))
+
     def local(self, displacement: Floats) -> Floats:
         """What a Deformation takes."""
-        rows = displacement[self.dofs]
+        rows = displacement.T.take(self.dofs.T, axis=1)
         rows[:, 1] -= rows[:, 0]
         rows[:, 2:] /= self.lever
-        return np.ascontiguousarray((rows[:, 1:] @ self.axes.transpose(0, 2, 1)).T)
+        return times(self._to_local, rows[:, 1:])
+
+    @cached_property
+    def _to_local(self) -> Floats:
+        return np.ascontiguousarray(self.axes.transpose(1, 2, 0))
+
+    @cached_property
+    def local_by_rows(self) -> Floats:
+        """(k, 3 a − 3, 3 a): the derivative of `local`."""
+        count, size = self.dofs.shape
+        shares = np.eye(size)[1:] / self.lever
+        shares[0, :2] = -1, 1
+        return np.einsum("ab,kij->kaibj", shares, self.axes).reshape(count, 3 * size - 3, 3 * size)
 
     def on_rows(self, gradient: Floats) -> Floats:
         """(k, a, 3) from a gradient by `local`."""
-        rows = gradient.T @ self.axes
-        return np.concatenate([-rows[:, :1], rows[:, :1], rows[:, 1:] / self.lever], axis=1)
+        rows = times(self._to_local.swapaxes(0, 1), gradient)
+        return np.concatenate([-rows[:, :1], rows[:, :1], rows[:, 1:] / self.lever], axis=1).T
 
     def respond(self, displacement: Floats) -> "CorotationalResponse":
         return CorotationalResponse(self, displacement)
@@ -135,19 +163,7 @@ class CorotationalResponse(Deforming):
     def __init__(self, segments: CorotationalSegments, displacement: Floats) -> None:
         self.elements, self._displacement, self._moved = segments, displacement, segments.local(displacement)
         self.reach = segments.length
-        self._given = Properties(
-            segments.length,
-            segments.span,
-            segments.stretch,
-            segments.axial_stiffness / segments.rest_length,
-            segments.rigidity.T / segments.length,
-            np.vstack([np.ones(len(segments.length)), segments.in_bending]),
-            segments.polar / segments.length**2,
-            segments.curl.T,
-            np.einsum("kij,kj->ik", segments.axes, segments.load),
-            segments.preset.T,
-            segments.turns.transpose(1, 2, 0),
-        )
+        self._given = segments.properties
         self.shape = Deformation(self._given, self._moved)
         self.stresses, self.stiffness_along = self.shape.stresses, self._given.along * self.shape.firmness
         self.axial, self.share = self.stresses[0], segments.share
@@ -189,21 +205,19 @@ class CorotationalResponse(Deforming):
         return bool(bend.max() > _SHARPEST or self.strain.max() > _ABSURD_STRAIN)
 
     def _local_tangent(self, batch: slice) -> Floats:
-        given = Properties(*(values[..., None, batch] for values in self._given))
-
-        def gradient(moved: Floats) -> Floats:
-            shape = Deformation(given, moved)
-            return shape.gradient(shape.stresses, given.load)
-
-        return derivative(gradient, self._moved[:, :, batch])
+        if len(self.axial) <= _BATCH:
+            return tangent(self.shape)
+        given = Properties(*(values[..., batch] for values in self._given))
+        return tangent(Deformation(given, self._moved[..., batch]))
 
     @cached_property
     def _tangent(self) -> Floats:
-        segments, size = self.elements, self.elements.dofs.shape[1]
-        batches = [slice(start, start + _BATCH) for start in range(0, len(self.axial), _BATCH)]
-        blocks = segments.to_global(np.concatenate([self._local_tangent(batch) for batch in batches]))
-        rows, scale = np.r_[0, : size - 1], np.r_[-1, 1, np.full(size - 2, 1 / segments.lever)]
-        return blocks[:, rows[:, None], rows] * np.outer(scale, scale)[:, :, None, None]
+        (count, size), by_rows = self.elements.dofs.shape, self.elements.local_by_rows
+        blocks = np.empty((count, size, size, 3, 3))
+        for batch in (slice(start, start + _BATCH) for start in range(0, count, _BATCH)):
+            whole = by_rows[batch].mT @ self._local_tangent(batch) @ by_rows[batch]
+            blocks[batch] = whole.reshape(-1, size, 3, size, 3).swapaxes(2, 3)
+        return blocks
 
     def tangent(self) -> Stiffness:
         return Stiffness(self._tangent)
@@ -263,9 +277,8 @@ class CorotationalResponse(Deforming):
     def deformed(self) -> tuple[Floats, Floats, Floats]:
         """The chords (k, 3), the axes of the sections at the ends (k, 2, 3, 3), and the stretch of the chords."""
         segments, shape = self.elements, self.shape
-        ends = np.array([[end.turn(axis[:, None]) for axis in np.eye(3)] for end in shape.ends])
         chords = np.einsum("ik,kij->kj", shape.chord, segments.axes)
-        return chords, ends.transpose(3, 0, 1, 2) @ segments.axes[:, None], segments.stretch + shape.growth
+        return chords, shape.ends.matrix.T @ segments.axes[:, None], segments.stretch + shape.growth
 
     @cached_property
     def _bent_line(self) -> tuple[Floats, Floats]:
@@ -275,14 +288,13 @@ class CorotationalResponse(Deforming):
         load, curl, bend, sway = (
             part[:, None] for part in (given.load, given.curl, shape.bend, shape.bent_sway)
         )
-        frame = Quaternion(shape.middle.scalar, shape.middle.vector[:, None])
-        sagging = x_cross(frame.inverse.turn(load)) * given.length / given.turning[:, None]
+        sagging = x_cross(shape.middle.turn_back(load)) * given.length / given.turning[:, None]
         bent = (bend + curl) * arch / 2 - 2 * sway * middle * arch - sagging * arch**2 / 24
         bent[1:] -= (
             (sagging * given.turning[:, None] / given.length)[1:] * self.elements.shear.T[:, None] * arch / 2
         )
         slope = bend * middle + 6 * sway * arch - sagging * arch * middle / 6
-        return given.length * frame.turn(x_cross(bent)), slope
+        return given.length * shape.middle.turn(x_cross(bent)), slope
 
     @property
     def offsets(self) -> Floats:
@@ -293,7 +305,7 @@ class CorotationalResponse(Deforming):
         """(3, p, k) in the middle axes. Between the ends, a tension times the error of the cubic would swamp them."""
         shape, given = self.shape, self._given
         squares = shape.per_force * shape.axial
-        load = -given.length * (x_cross(shape.middle.inverse.turn(given.load)) + shape.axial * given.curl)[1:]
+        load = -given.length * (x_cross(shape.middle.turn_back(given.load)) + shape.axial * given.curl)[1:]
         ends, x = (moments[1:, :1], moments[1:, -1:]), np.sqrt(np.maximum(squares, ONSET))[:, None]
         exact = moments_between(*ends, load[:, None], x, self.elements.places[:, None])
         return np.concatenate([moments[:1], np.where(squares[:, None] > ONSET, exact, moments[1:])])
@@ -304,17 +316,17 @@ class CorotationalResponse(Deforming):
         segments, shape, given = self.elements, self.shape, self._given
         s, (offset, slope) = segments.places[:, None], self._bent_line
         middle, arch, load, curl = s - 0.5, s * (1 - s), given.load[:, None], given.curl[:, None]
-        pull, first, second = (part[:, None] for part in shape.end_actions(self.stresses, given.load))
-        force = pull - load * middle
+        frame, actions = shape.middle, shape.actions(self.stresses, given.load)
+        force = frame.turn(actions.force)[:, None] - load * middle
+        first, second = np.split(frame.turn(actions.moments), 2, axis=1)
         moment: Floats = s * second - (1 - s) * first - arch / 2 * cross(shape.chord[:, None], load)
         moment -= cross(offset, force)
-        frame = Quaternion(shape.middle.scalar, shape.middle.vector[:, None])
         if shape.excess and len(s) > 2:
-            moment = frame.turn(self._taut_moments(frame.inverse.turn(moment)))
-        section = frame.after(Rotation(slope).quaternion).after(Rotation(curl * middle).quaternion).inverse
+            moment = frame.turn(self._taut_moments(frame.turn_back(moment)))
+        section = frame[None].after(Rotation(slope).quaternion).after(Rotation(curl * middle).quaternion)
         chord = np.hstack([1 - s, s]) @ self._displacement[segments.dofs[:, :2]]
         return np.concatenate(
-            [section.turn(force), section.turn(moment)]
+            [section.turn_back(force), section.turn_back(moment)]
         ).T, chord + self.offsets - segments.offsets
 
 

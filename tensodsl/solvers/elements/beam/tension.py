@@ -3,7 +3,7 @@
 With x = (l/2) √(N/EI), the exact stiffnesses of a beam-column (Livesley and Chandler, 1956) are x coth x for a
 bend and x² / 3 (x coth x − 1) for a sway, against 1 + x²/3 and 1 + x²/15 for the cubic. An even load has
 3 (x coth x − 1) / x² times its usual end moments. The differences are added to the energy as functions of N, and N
-is the force at which that energy is stationary. All is analytic, for the complex step.
+is the force at which that energy is stationary.
 """
 
 from typing import NamedTuple
@@ -31,12 +31,22 @@ class Excess(NamedTuple):
     sag: Floats  # of the load between clamped ends
 
 
+NO_EXCESS = Excess(*np.zeros((4, 2, 1)))
+
+
+class Tension(NamedTuple):
+    force: Floats
+    excess: Excess  # each (2, k), about y and z
+    slopes: Excess  # by x²
+    firmness: Floats  # the derivative of the force by that of the cubic law
+
+
 def _excess(square: Floats) -> tuple[Excess, Excess]:
     """At these x², and its derivative by them. It fades in smoothly from the onset."""
-    acts = square.real > ONSET
+    acts = square > ONSET
     square = np.where(acts, square, 1.0)
     z, rate = acts * (square - ONSET) ** 2 / square, acts * (1 - (ONSET / square) ** 2)
-    large = z.real > _SERIES
+    large = z > _SERIES
     near, far = np.where(large, 0, z), np.where(large, z, 1)
     fading = np.exp(-2 * np.sqrt(far))
     coth = np.sqrt(far) * (1 + fading) / (1 - fading)  # x coth x
@@ -49,30 +59,24 @@ def _excess(square: Floats) -> tuple[Excess, Excess]:
     return Excess(*values), Excess(*(rate * one for one in slopes))
 
 
-def in_tension(
-    cubic: Floats, along: Floats, per_force: Floats, weights: Excess
-) -> tuple[Floats, Excess, Floats]:
-    """The axial force, the excess (2, …) about y and z that it gives, and its derivative by `cubic`.
+def in_tension(cubic: Floats, along: Floats, per_force: Floats, weights: Excess) -> Tension:
+    """`cubic` is the force by the cubic law, `along` is EA/l₀ and `per_force` is x²/N.
 
-    `cubic` is the force by the cubic law, `along` is EA/l₀ and `per_force` is x²/N. The energy that is added is the
-    sum of the excess times the `weights`.
+    The energy that is added is the sum of the excess times the `weights`.
     """
-
-    def misfit(force: Floats) -> Floats:
-        slopes = _excess(per_force * force)[1]
-        return force - cubic - along * (per_force * sum(map(np.multiply, weights, slopes))).sum(axis=0)
-
-    force, small = cubic, 1e-6 * (np.abs(cubic.real) + ONSET / per_force.max(axis=0))
+    force, small = cubic, 1e-6 * (np.abs(cubic) + ONSET / per_force.max(axis=0))
     for _ in range(_ITERATIONS):
-        now = misfit(force)
-        rate = 2 * small / (misfit(force + small) - misfit(force - small)).real
-        step = now * rate
-        force = np.where(
-            (force - step).real > force.real / 4, force - step, np.where(force.real > 0, force / 4, force)
+        tried = np.array([force - small, force, force + small])
+        slopes = _excess(per_force * tried[:, None])[1]
+        below, misfit, above = (
+            tried - cubic - along * (per_force * sum(map(np.multiply, weights, slopes))).sum(axis=1)
         )
-        if (np.abs(step.real) <= _CONVERGED * np.abs(force.real)).all():
+        rate = 2 * small / (above - below)
+        step = misfit * rate
+        force = np.where(force - step > force / 4, force - step, np.where(force > 0, force / 4, force))
+        if (np.abs(step) <= _CONVERGED * np.abs(force)).all():
             break
-    return force, _excess(per_force * force)[0], rate
+    return Tension(force, *_excess(per_force * force), rate)
 
 
 def moments_between(first: Floats, last: Floats, load: Floats, x: Floats, s: Floats) -> Floats:

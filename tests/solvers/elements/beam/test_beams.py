@@ -58,12 +58,23 @@ def test_force_and_tangent_are_derivatives(linear, seed, size, force, shear):
             )
         )
         if not linear:
-            kind = replace(kind, preset=random.normal(size=kind.preset.shape))
+            turns = Oracle.from_rotvec(size * random.normal(size=(2 * len(kind.dofs), 3))).as_quat()
+            turns = np.roll(turns, 1, axis=1).reshape(-1, 2, 4) if seed % 2 else kind.turns
+            kind = replace(kind, preset=random.normal(size=kind.preset.shape), turns=turns)
         response, moved = kind.respond(motion), direction[kind.dofs]
         slope = difference(lambda at, kind=kind: kind.respond(at).energy, motion, direction)
         assert np.vdot(response.force, moved) == pytest.approx(slope, rel=1e-5, abs=1e-7)
         change = difference(lambda at, kind=kind: kind.respond(at).force, motion, direction)
         assert_allclose(np.einsum("kabij,kbj->kai", response.tangent().blocks, moved), change, atol=1e-5)
+
+
+def test_the_tangent_of_a_long_run_is_the_derivative_of_its_force():
+    """It has more segments than are worked out together."""
+    points = np.linspace((0, 0, 0), (100, 200, 200), 301)
+    [kind] = Model(frame(points, [(i, i + 1) for i in range(300)], ei=(3, 1), ea=300), False).elements
+    motion, direction = 0.05 * np.random.default_rng(0).normal(size=(2, kind.dofs.max() + 1, 3))
+    found = np.einsum("kabij,kbj->kai", kind.respond(motion).tangent().blocks, direction[kind.dofs])
+    assert_allclose(found, difference(lambda at: kind.respond(at).force, motion, direction), atol=1e-6)
 
 
 @given(SEEDS)
