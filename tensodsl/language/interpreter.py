@@ -251,6 +251,7 @@ class Interpreter:
         case = LoadCase(
             len(program.cases) + len(program.stages), self._state_name(name), isinstance(statement, s.Stage)
         )
+        within_limit(len(program.stages) + case.is_stage, limits.STAGES, "stages")
         name.bind(Combination(((case, 1.0),), case.name, statement.label.span))
         (program.stages if case.is_stage else program.cases)[case] = self._deferred(
             statement, scope, case.name

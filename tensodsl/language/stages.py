@@ -6,6 +6,7 @@ from functools import partial, reduce
 
 import numpy as np
 
+from tensodsl import limits
 from tensodsl.diagnostics import Span, SpecError, error
 from tensodsl.ir.loading import Loading, combined, with_air
 from tensodsl.ir.stages import Jacks, Phase, Step, bare_nodes
@@ -28,7 +29,7 @@ from tensodsl.language.statements.stages import (
 )
 from tensodsl.language.statements.supports import SupportTable
 from tensodsl.language.values.combinations import Combination, LoadCase
-from tensodsl.language.values.errors import EvaluationError, ValueProblem, located
+from tensodsl.language.values.errors import EvaluationError, ValueProblem, located, within_limit
 
 _MORE_THAN_ONCE = 1.999  # times gravity
 
@@ -67,7 +68,7 @@ class StagePlan:
         self._rehearsed: dict[LoadCase, list[Action]] = {}
         self._outlines: dict[LoadCase, Site] = {}
         self._run: dict[LoadCase, tuple[list[Step], Site] | None] = {}
-        self._standing = Combination(())
+        self._standing, self._step_count = Combination(()), 0
         self.last = next(reversed(self._declared), None)
 
     @property
@@ -110,7 +111,7 @@ class StagePlan:
     def rehearse(self, standing: Combination | None) -> None:
         self._standing, failures = standing or Combination(()), self._interpreter.failures
         self._rehearsed = {stage: self._actions(stage) for stage in self._declared}
-        site = self._first_site()
+        site, self._step_count = self._first_site(), 0
         for stage, actions in self._rehearsed.items():
             if failures.count or not failures.attempt(
                 self._span(stage), partial(self._outline, stage, site, actions)
@@ -119,6 +120,9 @@ class StagePlan:
             site = self._outlines[stage]
 
     def _outline(self, stage: LoadCase, site: Site, actions: list[Action]) -> None:
+        self._step_count += sum(1 for _ in self._groups(site, actions))
+        hint = "each `apply`, and each change from one kind of statement to another, is a step"
+        within_limit(self._step_count, limits.STAGE_STEPS, "steps of stages", hint)
         self._outlines[stage] = self._walk(site, actions)[1]
 
     def steps(self, stage: LoadCase) -> list[Step]:

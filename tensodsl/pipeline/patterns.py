@@ -4,13 +4,14 @@ import pickle
 
 import numpy as np
 
+from tensodsl import limits
 from tensodsl.ir.arrays import Ints
 from tensodsl.ir.patterns import Pattern, PatternRequest, SewingRequest
 from tensodsl.ir.states import Equilibrium
 from tensodsl.language.spec import Spec
 from tensodsl.language.values.errors import ValueProblem
 from tensodsl.pipeline.reference import Reference
-from tensodsl.solvers.errors import MOST_PANELS, NoPattern, SolverError
+from tensodsl.solvers.errors import NoPattern, SolverError
 from tensodsl.solvers.patterns import cutting_pattern
 from tensodsl.solvers.patterns.sewing import sewn
 from tensodsl.store.results import Store
@@ -74,7 +75,7 @@ class Workshop:
             except NoPattern as failure:
                 message, *hints = _REFUSALS[failure.reason]
                 names = self._spec.model.mention("panel", np.unique(faces[failure.triangles]))
-                raise ValueProblem(message.format(names, most=MOST_PANELS), *hints) from None
+                raise ValueProblem(message.format(names, most=limits.PATTERN_PANELS), *hints) from None
         return self._patterns[key]
 
     def sewn(self, request: SewingRequest) -> Equilibrium:

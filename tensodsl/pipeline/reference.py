@@ -167,15 +167,27 @@ def _take_pressures(spec: Spec, form: FoundForm) -> None:
         table.prestress.values[table.rows(chamber.faces[table.holds(chamber.faces)])] *= scale
 
 
+def _has_linear_analysis(spec: Spec) -> bool:
+    """An imperfection is a mode of linear buckling."""
+    return any(spec.analysis.settings(state).method == "linear" for state in spec.states) or any(
+        request.method == "linear" or request.imperfection for request in spec.bucklings.values()
+    )
+
+
 def _with_chambers_checked(spec: Spec, reference: Reference) -> Reference:
     structure = reference.state.structure
     assert structure.chambers
-    if not reference.is_settled:
-        state = replace(reference.state, is_inflated=False)
-        return replace(reference, state=state, hung=replace(reference.hung, is_inflated=False))
     areas = np.linalg.norm(structure.chambers.walls.areas(structure.positions), axis=1)
     least = _NO_VOLUME * np.bincount(structure.chambers.walls.spaces, areas) ** 1.5
-    if len(empty := np.flatnonzero(structure.chambers.walls.volumes(structure.positions) <= least)):
+    is_empty = structure.chambers.walls.volumes(structure.positions) <= least
+    if not reference.is_settled:
+        if len(empty := np.flatnonzero(is_empty & structure.chambers.sealed)) and _has_linear_analysis(spec):
+            message = f"{spec.model.mention('chamber', empty)} holds no gas as drawn, and linear analysis cannot blow it up"
+            hint = "draw it blown up, or find that shape with `formfind`"
+            raise NoSolution(error(spec.model.owner("chamber", empty[0]).span, message, hint))
+        state = replace(reference.state, is_inflated=False)
+        return replace(reference, state=state, hung=replace(reference.hung, is_inflated=False))
+    if len(empty := np.flatnonzero(is_empty)):
         message = f"{spec.model.mention('chamber', empty)} holds no gas: its walls are flat, or pass through each other"
         hint = "give it more pressure than the chambers beside it, or give an inner layer more prestress than the outer"
         raise NoSolution(error(spec.model.owner("chamber", empty[0]).span, message, hint))

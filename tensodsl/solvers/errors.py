@@ -162,13 +162,11 @@ class NoForm(SolverError):
     triangles: Ints = field(default_factory=lambda: np.zeros(0, np.intp))
 
 
-MOST_PANELS = 500
-
 PatternFault = Literal[
     "degenerate",  # triangles with no area
     "sides",  # neighbours face opposite ways, or three meet at an edge
     "closed",  # no edge to start a seam from
-    "too_many",  # more than MOST_PANELS
+    "too_many",  # more panels than the limit
     "no_seams",  # no geodesics were found that leave panels which lie flat and fit
     "outline",  # the allowances give no simple cut line
     "far_point",  # a point for a seam is not near the cloth

@@ -9,8 +9,8 @@ LOCATED = re.compile(r"^.+:\d+:\d+: error: |^tns: error: ", re.MULTILINE)
 NOT_FINITE = re.compile(r"(?<![\w/.])(nan|inf)(?![\w/.])")
 
 
-def assert_clean(folder, text, command="check", *arguments):
-    """Gives the exit code."""
+def assert_clean(folder, text, command="check", *arguments, quotable=""):
+    """Gives the exit code. A message may quote the spec, or `quotable`."""
     spec = folder / "spec.tns"
     spec.write_text(text, encoding="utf-8")
     with warnings.catch_warnings():
@@ -18,7 +18,7 @@ def assert_clean(folder, text, command="check", *arguments):
         code, out, err = tns(command, spec, *arguments)
     assert code in (0, 1, 2, 3)
     assert code < 2 or LOCATED.search(err), err
-    assert NOT_FINITE.search(text) or not NOT_FINITE.search(out + err), out + err
+    assert NOT_FINITE.search(text + quotable.lower()) or not NOT_FINITE.search(out + err), out + err
     return code
 
 

@@ -3,7 +3,9 @@
 HEAD = """
 material steel { E = 200 GPa, density = 7850 kg/m^3, fy = 355 MPa, alpha = 12e-6 K^-1 }
 material foil { E = 1 GPa, nu = 0.3, density = 1700 kg/m^3, fy = 20 MPa, alpha = 1e-4 K^-1 }
+material soft { E = 200 GPa, nu = 0.3, density = 7850 kg/m^3, fy = 1 MPa, hardening = 10 % }
 section rod { material = steel, area = 3 cm^2, Iy = 1 cm^4, Iz = 2 cm^4, J = 2 cm^4, Sy = 1 cm^3, Sz = 1 cm^3, St = 1 cm^3 }
+fn design(T) = 2 m/s^2
 fn saddle(u, v) = (2 * u + 1, 2 * v + 1, (u - 0.5) * (v - 0.5)) * 1 m
 """
 CLOTH = "material = foil, thickness = 0.3 mm"
@@ -23,6 +25,13 @@ BODIES = [
     f"membrane f: net.faces {{ {CLOTH}, prestress = 1 kN/m }}; beam c: net.boundary_edges {{ section = rod }}",
     f"membrane f: net.faces {{ {CLOTH}, prestress = 1 kN/m }}; cable c: net.boundary_edges {{ section = rod, force = 9 kN }}",
     "cable c: net.edges where .x > 99 m { section = rod }; membrane f: net.faces where .x > 99 m",
+    "cable c: net.edges { section = rod, force = 1 kN, sliding = true }",
+    "cable c: net.edges { section = rod, force = 1 kN, sliding = true, friction = 0.2 }; panel p: net.faces",
+    "bar c: net.edges { section = section(material = soft, area = 1 cm^2) }",
+    "beam c: net.edges { section = rod, straight = true }",
+    'beam c: net.edges { section = rod, preset = true }; panel p: net.faces { spread = "tributary" }',
+    f"membrane f: net.faces {{ {CLOTH}, prestress = 1 kN/m }}; chamber air: f {{ pressure = 100 Pa }}",
+    f"membrane f: net.faces {{ {CLOTH} }}; chamber air: f {{ pressure = 100 Pa, sealed = false }}",
 ]
 SUPPORTS = [
     *["support net.boundary: pinned", "support net.boundary: fixed", "support net.nodes: fixed"] * 2,
@@ -30,6 +39,7 @@ SUPPORTS = [
     "support net.nodes: pinned { stiffness = 100 kN/m }",
     "support net.boundary: pinned; support net.inner_nodes: line { along = (1, 0, 1) }",
     "support net.boundary: pinned; support net.inner_nodes: plane { normal = (1, 1, 0) }",
+    "support net.boundary: pinned; support net.inner_nodes: z { one_way = true, gap = 1 mm }",
     "",
 ]
 WRAPS = [
@@ -49,6 +59,14 @@ LOADS = [
     "temperature members: 20 K",
     "moment beams.nodes: (1, 0, 0) N*m",
     "displace nodes where .z > 0.2 m: 1 mm * up",
+    "shorten members: 1 mm",
+    "self_weight; remove members[1]",
+    "self_weight; remove panels[1]",
+    "pond panels { volume = 0.01 m^3 }",
+    "creep membranes: 20 %",
+    "ground_acceleration: (1, 0, 1) m/s^2",
+    "response_spectrum: design { along = up }",
+    "line members: 50 N/m^2 * .x * down",
 ]
 STEPS = [
     "formfind",
@@ -67,15 +85,23 @@ STEPS = [
     'size members: [rod, resized(rod, 4 cm^2)] { each = "all" }',
     "combo both = 0 * w",
     "combo back = -1 * w",
+    "analyze { settle = true }",
+    "stage one_ { apply w }",
+    "stage two { apply w; remove members[2] }",
+    "stage three { add members[1] { fitted = true }; jack members[1]: 1 kN }",
+    "stage four { add panels; support nodes: z; apply w; release nodes where .z > 0.2 m: z }",
+    "tune members[1..2]: members[1].force == 2 kN under w",
+    "load v { self_weight }; buckling v { held = w, up_to = 3 }",
 ]
 READINGS = [
     *("total_mass", "mechanisms", "self_stresses", "stable", "prestress_stable", "super_stable"),
     *("natural_frequency(1)", "members.force", "members.rest_length", "members.von_mises", "members.sag"),
     *("members.safety_factor", "members.deflection", "max(members.q)", "mean(nodes.uz)", "nodes.reaction"),
     *("nodes.rotation", "membranes.n1", "membranes.utilisation", "membranes.pond_depth", "members", "nodes"),
+    *("members.plastic_strain", "nodes.camber"),
     "cutting_pattern(membranes, roll_width = 3 m)",
 ]
-EXPORTS = ["dxf", "obj", "vtu", "glb", "svg", "csv", "py"]
+EXPORTS = ["dxf", "obj", "vtu", "glb", "svg", "csv", "xlsx", "py"]
 
 
 def mixed(random):

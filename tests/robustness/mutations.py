@@ -15,6 +15,7 @@ TARGET = re.compile(  # what a statement acts on
     r"(\w+(?:\.\w+|\[[^\]\n]*\])*)"
 )
 UNIT = re.compile(r"(?<=[\d)\]] )(?:[mc]?m|[kM]?N|[kMG]?Pa|m?s|K|%|kg|t|deg)\b[\w/^]*|%")
+SIZE = re.compile(r"(?<![\w.^-])(?:[1-9]\d*|\d+\.\d+)(?:e-?\d+)?(?= \w| %|[,)])")
 UNITS = ["", "m", "mm", "km", "kN", "Pa", "MPa", "s", "K", "°C", "%", "kg", "deg", "kN/m", "m^3"]
 SETS = [
     *("nodes", "members", "cables", "beams", "panels", "membranes", "[]", "1", "up"),
@@ -93,6 +94,11 @@ def with_wrong_unit(text, random):
     return _with_one_replaced(text, UNIT, UNITS, random)
 
 
+def with_wrong_size(text, random):
+    start, end = random.choice([found.span() for found in SIZE.finditer(text)])
+    return f"{text[:start]}{float(text[start:end]) * random.choice([-1, 1e-3, 0.03, 30, 1e3]):g}{text[end:]}"
+
+
 def with_wrong_set(text, random):
     return _with_one_replaced(text, TARGET, SETS + TARGET.findall(text), random)
 
@@ -113,7 +119,7 @@ def _with_one_replaced(text, pattern, others, random):
     return text[:start] + random.choice(others) + text[end:]
 
 
-SLIPS = [mutated, with_wrong_argument, with_wrong_unit, with_wrong_set, out_of_order]
+SLIPS = [mutated, with_wrong_argument, with_wrong_size, with_wrong_unit, with_wrong_set, out_of_order]
 
 
 def builtins():

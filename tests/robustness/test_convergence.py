@@ -33,6 +33,17 @@ goal down_: upper.centre.uz < -0.1 m under burst
     assert run(text).ok
 
 
+@pytest.mark.parametrize("request_", ['analyze { method = "linear" }', "buckling w { imperfection = 1 mm }"])
+def test_linear_analysis_cannot_start_from_a_flat_sealed_chamber(request_):
+    text = f"""mesh disc = polar_grid(2 m, 1, 4)
+support disc.boundary: pinned
+membrane skin: disc.faces {{ material = material(E = 800 MPa, nu = 0.4), thickness = 0.25 mm }}
+chamber air: skin {{ pressure = 300 Pa }}
+load w {{ pressure skin: 10 Pa }}
+{request_}"""
+    assert "`air` holds no gas as drawn" in refusal(text, tensodsl.NoSolution)
+
+
 def test_a_long_run_of_beams_bends_as_the_elastica():
     """The tip drops by 0.49346 L where P L² / EI is 2 (Bisshopp and Drucker, 1945)."""
     text = """

@@ -7,36 +7,8 @@ import pytest
 
 from tests.robustness import mutations
 from tests.robustness.demands import assert_clean, assert_runs_cleanly
+from tests.robustness.files import SAMPLES
 from tests.robustness.mixes import EXPORTS, HEAD, mixed
-
-FILES = {
-    "a.obj": (
-        'read_mesh("a.obj", unit = 1 m)',
-        "g net\nv 0 0 0\nv 1 0 0\nv 1 1 0.5\nv 0 1 0\nv 2 2 2\nf 1/1/1 2//1 3 -2\nl 3 \\\n 5\np 1\n"
-        "cstype bspline\ndeg 1\ncurv 0 1 1 5\nend\n",
-    ),
-    "a.csv": (
-        'table_mesh(read_table("a.csv"), table(record(nodes = ["A,B", "B,C"])))',
-        'id,x [m],y (mm),z [m],held\nA,0,0,0,true\n"B",1.5,20,0,false\nC,4e0,30,-1,true\n',
-    ),
-}
-DEBRIS = [
-    *mutations.NUMBERS,
-    "NaN",
-    "1e999",
-    "9" * 30,
-    "-9",
-    "",
-    "\n",
-    "\0",
-    '"',
-    ",",
-    ";",
-    "\t",
-    "²",
-    "\\",
-    "/",
-]
 
 
 @pytest.fixture
@@ -63,18 +35,46 @@ def test_mixes_of_features(random, tmp_path):
             assert_clean(tmp_path, text, "export", tmp_path / f"out.{random.choice(EXPORTS)}")
 
 
-@pytest.mark.parametrize("name", FILES)
+@pytest.mark.parametrize("name", mutations.seeds())
+def test_slips_on_the_way_to_a_result(name, random, tmp_path):
+    sound = mutations.seeds()[name]
+    assert assert_clean(tmp_path, sound) == 0
+    random.seed(f"{random.random()} {name}")
+    for slip in random.sample(mutations.SLIPS, 2):
+        text = slip(sound, random)
+        code = assert_runs_cleanly(tmp_path, text)
+        if assert_clean(tmp_path, text, "fmt") == 0:
+            formatted = (tmp_path / "spec.tns").read_text(encoding="utf-8")
+            assert assert_clean(tmp_path, formatted, "fmt", "--check") == 0
+            assert code == 2 or assert_clean(tmp_path, formatted) == 0
+
+
+@pytest.mark.parametrize("name", SAMPLES)
 def test_damaged_files(name, random, tmp_path):
-    call, sound = FILES[name]
-    spec = f"mesh net = {call}\nbar b: net.edges\nshow span: max(b.length)"
-    (tmp_path / name).write_text(sound)
+    make, spec, damage = SAMPLES[name]
+    spec, sound = spec.replace("FILE", name), make()
+    (tmp_path / name).write_bytes(sound)
     assert assert_clean(tmp_path, spec) == 0
-    for _ in range(40):
-        tokens = mutations.TOKEN.findall(sound)
-        for _ in range(random.randint(1, 3)):
-            tokens[random.randrange(len(tokens))] = random.choice(DEBRIS + tokens)
-        (tmp_path / name).write_text("".join(tokens), encoding="utf-8")
-        assert_clean(tmp_path, spec)
+    for _ in range(8 if len(sound) < 1000 else 3):
+        (tmp_path / name).write_bytes(damaged := damage(sound, random))
+        assert_clean(tmp_path, spec, quotable=damaged.decode("latin-1"))
+
+
+def test_a_face_that_lacks_a_corner_is_no_smaller_face(tmp_path):
+    make, spec, _ = SAMPLES["a.ply"]
+    (tmp_path / "FILE.ply").write_bytes(make().replace(b"4 0 1 2 3", b"4 0 1 2"))
+    assert assert_clean(tmp_path, spec.replace("FILE", "FILE.ply")) == 2
+
+
+@pytest.mark.parametrize(("name", "sound"), [("curves", "(1, 1, 0)"), ("taps", "[1, -1, 0, 1]")])
+def test_a_point_too_far_away_is_a_fault_of_the_spec(name, sound, tmp_path):
+    text = mutations.seeds()[name].replace(sound, sound.replace("1", "1e300", 1))
+    assert assert_clean(tmp_path, text) == 2
+
+
+def test_a_varying_load_on_no_members_is_none(tmp_path):
+    text = mutations.SCENE + "load w { line cables: 1 N/m^2 * .x * down }"
+    assert assert_runs_cleanly(tmp_path, text) == 0
 
 
 @pytest.mark.parametrize(

@@ -8,7 +8,6 @@ from tensodsl import limits
 from tensodsl.exchange.read.geometry import Contents, Smooth, Unreadable
 from tensodsl.geometry.polygons import Array
 
-DEEPEST = 50  # blocks within blocks
 _MOST_VERTICES = 4 * limits.NODES  # before welding
 
 

@@ -8,11 +8,10 @@ from collections.abc import Iterator
 from typing import Any
 from xml.etree import ElementTree
 
+from tensodsl import limits
 from tensodsl.diagnostics import one_of
 from tensodsl.exchange.read.cells import Cell, FaultyCell, Merge, Row, Sheet, TableError, tidied
 
-_MOST_CELLS = 20_000_000
-_MOST_UNPACKED_BYTES = 1_000_000_000
 # Of a cell that holds something, and not only a format.
 _PLACE = re.compile(rb"""<(?:\w+:)?c\s[^>]*?\br=["']([A-Z]+)(\d+)["'][^>]*(?<!/)>\s*<(?!/)""")
 _MERGE = re.compile(rb"""<(?:\w+:)?mergeCell\s[^>]*?\bref=["']([A-Z]+)(\d+):([A-Z]+)(\d+)""")
@@ -59,8 +58,10 @@ def _merges(part: bytes) -> Iterator[Merge]:
 
 def _sheet_parts(data: bytes) -> dict[str, bytes]:
     with zipfile.ZipFile(io.BytesIO(data)) as archive:
-        if sum(part.file_size for part in archive.infolist()) > _MOST_UNPACKED_BYTES:
-            raise TableError("this workbook is too large", "save the one sheet as CSV")
+        if sum(part.file_size for part in archive.infolist()) > limits.WORKBOOK_BYTES:
+            raise TableError(
+                f"it unpacks to more than {limits.WORKBOOK_BYTES:,} bytes", "save the one sheet as CSV"
+            )
         links = ElementTree.fromstring(archive.read("xl/_rels/workbook.xml.rels"))
         paths = {link.get("Id"): posixpath.join("/xl", link.attrib["Target"])[1:] for link in links}
         return {
@@ -92,8 +93,11 @@ def _check_extent(part: bytes) -> None:
     if places := _PLACE.findall(part):
         last = max({letters.decode() for letters, _ in places}, key=_column_number)
         rows = max(int(digits) for _, digits in places)
-        if rows * _column_number(last) > _MOST_CELLS:
-            raise TableError(f"the sheet reaches to row {rows} and column {last}", "delete the stray cells")
+        if rows * _column_number(last) > limits.WORKBOOK_CELLS:
+            raise TableError(
+                f"the sheet reaches to row {rows} and column {last}, over the limit of {limits.WORKBOOK_CELLS:,} cells",
+                "delete the stray cells",
+            )
 
 
 def _column_number(letters: str) -> int:
@@ -102,7 +106,7 @@ def _column_number(letters: str) -> int:
 
 def _cell(value: Any) -> Cell:
     if isinstance(value, str | bool):
-        return tidied(str(value)).strip()
+        return "" if value == "" else tidied(str(value)).strip()
     return float(value) if isinstance(value, int) else FaultyCell(f"the date or time {value}")
 
 

@@ -15,6 +15,7 @@ from tensodsl.geometry.vectors import angles_between
 
 TRACE = np.linspace(0, 1, 257)  # a cubic through so many points of a circle is true to 1e-8 of its radius
 _STEPS_IN_A_SPAN = 32
+_LEAST_SPANS = len(TRACE) // _STEPS_IN_A_SPAN  # that an arc or a smooth piece counts as
 _KINK = np.radians(1)
 _BESIDE = 1e-5  # of a span: where the direction next to a knot is taken
 _FARTHEST = 1e100
@@ -28,15 +29,23 @@ def traced_spline(at: Callable[[Array], Array], knots: Sequence[float]) -> list[
     """Close points along each smooth piece of a curve, which can have a kink only at a knot."""
     stops = np.unique(knots)
     spans, inner = np.diff(stops), stops[1:-1]
+    _check_spans(len(spans))
     back = at(inner) - at(inner - _BESIDE * spans[:-1])
     on = at(inner + _BESIDE * spans[1:]) - at(inner)
     turns = angles_between(back, on)
+    _check_spans(_LEAST_SPANS * int(np.count_nonzero(turns > _KINK)))
     pieces = []
     for first, last in pairwise([0, *(np.flatnonzero(turns > _KINK) + 1), len(spans)]):
         steps = max(_STEPS_IN_A_SPAN, len(TRACE) // (last - first))
         numbers = np.linspace(first, last, steps * (last - first) + 1)
         pieces.append(at(np.interp(numbers, np.arange(len(stops)), stops)))
     return pieces
+
+
+def _check_spans(count: int) -> None:
+    if count > limits.CURVE_SPANS:
+        hint = "choose its `layers`, or rebuild its splines with fewer points"
+        raise Unreadable(f"its curves have more than {limits.CURVE_SPANS:,} spans", hint)
 
 
 def drop_curves(contents: Contents, curves: list[Smooth]) -> None:
@@ -55,12 +64,12 @@ def divide_curves(
 ) -> list[Stroke]:
     """Adds them to the lines, and gives them undivided. `placed` takes points of the file to those of `contents`."""
     drop_curves(contents, [curve for curve in contents.curves if not is_on(curve.layers, layers)])
-    pieces = [
-        (curve, points)
-        for curve in contents.curves
-        if is_on(curve.layers, layers)
-        for points in _traced(contents, curve, placed, tolerance)
-    ]
+    curves, pieces, spans = [curve for curve in contents.curves if is_on(curve.layers, layers)], [], 0
+    _check_spans(_LEAST_SPANS * len(curves))
+    for curve in curves:
+        for points in _traced(contents, curve, placed, tolerance):
+            pieces.append((curve, points))
+            _check_spans(spans := spans + len(points) // _STEPS_IN_A_SPAN)
     if sum(step_lengths(points).sum() for _, points in pieces) > longest * limits.NODES:
         raise Unreadable(
             f"its curves make more than {limits.NODES:,} lines of {longest:g} m",
@@ -84,6 +93,8 @@ def _traced(
     try:
         with np.errstate(all="ignore"):
             pieces = [placed(points) for points in curve.traced()]
+    except Unreadable:
+        raise
     except Exception:  # the libraries raise errors of almost any class
         raise Unreadable(fault, "draw it again") from None
     for points in pieces:
@@ -112,15 +123,16 @@ def _junctions(points: Array, ends: Array, tolerance: float) -> list[tuple[float
     near = ends[slice(*np.searchsorted(ends[:, 0], [low[0], high[0]]))]
     near = near[((near >= low) & (near <= high)).all(axis=1)]
     along, curve = distances_along(points), spline(points)
-    found = [(0.0, points[0]), (1.0, points[-1])]
+    found, taken = [(0.0, points[0]), (1.0, points[-1])], points[[0, -1]]
     for rows in blocks(len(near), len(steps)):
         gaps, shares = nearest(near[rows], points[:-1], points[1:])
         step = gaps.argmin(axis=1)
         places = (along[step] + steps[step] * shares[np.arange(len(step)), step]) / along[-1]
         on = np.linalg.norm(curve.at(places) - near[rows], axis=1) <= tolerance + 1e-3 * steps[step]
         for place, point in zip(places[on], near[rows][on], strict=True):
-            if all(np.linalg.norm(point - other) > tolerance for _, other in found):
+            if np.linalg.norm(taken - point, axis=1).min() > tolerance:
                 found.append((place, point))
+                taken = np.vstack([taken, point])
     return sorted(found, key=lambda one: one[0])
 
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from tensodsl import limits
 from tensodsl.diagnostics import listed
-from tensodsl.exchange.read.blocks import DEEPEST, BlockReader
+from tensodsl.exchange.read.blocks import BlockReader
 from tensodsl.exchange.read.conventions import DXF_UNITS
 from tensodsl.exchange.read.curves import as_array
 from tensodsl.exchange.read.dxf_curves import traced_bulge, traced_entity
@@ -56,8 +56,10 @@ class _Reader(BlockReader):
                 name = entity.dxf.name
                 if entity.block() is None:
                     raise Unreadable(f"entity {entity.dxf.handle}: the block `{name}` is not defined")
-                if name in within or len(within) > DEEPEST:
-                    raise Unreadable(f"the block `{name}` holds itself, or is nested over {DEEPEST} deep")
+                if name in within or len(within) > limits.BLOCK_DEPTH:
+                    raise Unreadable(
+                        f"the block `{name}` holds itself, or is nested over {limits.BLOCK_DEPTH} deep"
+                    )
                 if name not in self.sizes:
                     self.sizes[name] = self.size(entity.block(), (*within, name))
                 total += (1 + self.sizes[name]) * entity.mcount

@@ -9,6 +9,8 @@ from typing import Any
 
 from tensodsl.exchange.read.geometry import Unreadable, text_of
 
+_TRAILING = re.compile(r"(?m)(?<![ \t])[ \t]+$")  # with these, the name of an entity is that of no kind
+
 
 def opened(data: bytes) -> tuple[Any, str | None]:
     """The document, and what was wrong with it if it had to be recovered."""
@@ -24,7 +26,7 @@ def opened(data: bytes) -> tuple[Any, str | None]:
     try:
         if (stated := dxf_stream_info(io.StringIO(text)).encoding) != "cp1252" and not data.isascii():
             text = text_of(data, stated).strip() + "\n"
-        return Drawing.read(io.StringIO(text)), None
+        return Drawing.read(io.StringIO(_TRAILING.sub("", text))), None
     except Exception as failure:  # on a damaged file ezdxf raises errors of almost any class
         with suppress(Exception), _unlogged():
             if recovered := _recovered(text):

@@ -59,6 +59,10 @@ def read_ply(data: bytes) -> Contents:
         faces = [corners for block in mesh.cells for corners in block.data.tolist()]
         if mesh.points.shape != (counts["vertex"], 3) or len(faces) != counts.get("face", 0):
             raise ValueError
+        if re.search(r"format +ascii(?s:.*)element +face.*\s+property +list", plain):
+            rows = [row.split() for row in body.splitlines() if row.strip()][len(mesh.points) :]
+            if any(len(row) <= int(row[0]) for row in rows[: len(faces)]):  # it would pass for a smaller face
+                raise ValueError
     contents.points = mesh.points.astype(float)
     contents.point_places = [f"vertex {number}" for number in range(len(mesh.points))]
     for number, corners in enumerate(faces):

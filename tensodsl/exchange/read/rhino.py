@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from tensodsl import limits
-from tensodsl.exchange.read.blocks import DEEPEST, BlockReader
+from tensodsl.exchange.read.blocks import BlockReader
 from tensodsl.exchange.read.conventions import unit_called
 from tensodsl.exchange.read.curves import traced_spline
 from tensodsl.exchange.read.geometry import Contents, Unreadable
@@ -25,9 +25,10 @@ def read_3dm(data: bytes) -> Contents:
         raise Unreadable("this is not a sound Rhino file", "save it again as .3dm")
     reader = _Reader(model)
     own = (one for one in model.Objects if not one.Attributes.IsInstanceDefinitionObject)
-    reader.unfold(
-        (one for one in own if one.Attributes.ActiveSpace != rhino.ActiveSpace.PageSpace), np.eye(4), ()
-    )
+    drawn = [one for one in own if one.Attributes.ActiveSpace != rhino.ActiveSpace.PageSpace]
+    if reader.size(drawn, 0) > limits.MEMBERS:
+        raise Unreadable(f"its blocks unfold to more than {limits.MEMBERS:,} objects")
+    reader.unfold(drawn, np.eye(4), ())
     contents = reader.finished()
     contents.stated_unit = unit_called(model.Settings.ModelUnitSystem.name)
     return contents
@@ -46,18 +47,30 @@ def _traced(curve: Any) -> list[Array]:
 class _Reader(BlockReader):
     def __init__(self, model: Any) -> None:
         super().__init__("object {}")
-        self.model, self.count = model, 0
+        self.model = model
+        self.sizes: dict[Any, int] = {}
         self.objects = {one.Attributes.Id: one for one in model.Objects}
         self.paths = {layer.Index: layer.FullPath for layer in model.Layers}
+
+    def size(self, objects: list[Any], depth: int) -> int:
+        """Counted first, since a few nested blocks can stand for billions of lines."""
+        if depth > limits.BLOCK_DEPTH:
+            raise Unreadable(f"a block holds itself, or is nested over {limits.BLOCK_DEPTH} deep")
+        total = len(objects)
+        for geometry in (one.Geometry for one in objects):
+            if type(geometry).__name__ == "InstanceReference":
+                if (key := geometry.ParentIdefId) not in self.sizes:
+                    self.sizes[key] = self.size(self._inside(geometry), depth + 1)
+                total += self.sizes[key]
+        return total
+
+    def _inside(self, insertion: Any) -> list[Any]:
+        block = self.model.InstanceDefinitions.FindId(insertion.ParentIdefId)
+        return [self.objects[key] for key in block.GetObjectIds() if key in self.objects] if block else []
 
     def unfold(self, objects: Iterable[Any], matrix: Array, within: tuple[str, ...]) -> None:
         """`within` has the layer of each insertion around them: what is in a block is on those too."""
         for one in objects:
-            self.count += 1
-            if self.count > limits.MEMBERS or len(within) > DEEPEST:
-                raise Unreadable(
-                    f"its blocks unfold to more than {limits.MEMBERS:,} objects, or over {DEEPEST} deep"
-                )
             path, geometry = self.paths.get(one.Attributes.LayerIndex, "Default"), one.Geometry
             self.place, self.matrix = str(one.Attributes.Id), matrix
             self.layers = tuple(dict.fromkeys((path, path.rpartition("::")[2], *within)))
@@ -65,9 +78,7 @@ class _Reader(BlockReader):
                 self.contents.skip("hidden object", self.place, path, "of the model")
             elif type(geometry).__name__ != "InstanceReference":
                 self._geometry(geometry)
-            elif (block := self.model.InstanceDefinitions.FindId(geometry.ParentIdefId)) and (
-                inside := [self.objects[key] for key in block.GetObjectIds() if key in self.objects]
-            ):
+            elif inside := self._inside(geometry):
                 own = np.array([[getattr(geometry.Xform, f"M{i}{j}") for i in range(4)] for j in range(4)])
                 self.unfold(inside, own @ matrix, (*within, path))
             else:

@@ -12,10 +12,9 @@ from tensodsl.exchange.read.geometry import Contents, Items, Unreadable, is_on
 from tensodsl.geometry.meshes import Layer, Shape, without_repeated_corners
 from tensodsl.geometry.numbering import edge_keys, face_keys, first_appearances, renumbering
 from tensodsl.geometry.polygons import Array, Polygons, vector_areas
+from tensodsl.geometry.tolerances import FARTHEST
 from tensodsl.geometry.vectors import chords_between
 from tensodsl.geometry.welding import weld
-
-_FARTHEST = 1e8  # m
 
 
 @dataclass(frozen=True)
@@ -28,9 +27,9 @@ class Welded:
 def welded(contents: Contents, tolerance: float, layers: Sequence[str] | None, keep_unused: bool) -> Welded:
     """The points and the tolerance are in metres. With `layers`, the rest of the file is left unread."""
     log = _Log(contents)
-    if (far := ~(np.abs(contents.points) < _FARTHEST).all(axis=1)).any():
+    if (far := ~(np.abs(contents.points) < FARTHEST).all(axis=1)).any():
         place = log.places(contents.point_places, np.flatnonzero(far)[:1])
-        raise Unreadable(f"{place}: this point is not within {_FARTHEST / 1000:,.0f} km of the origin")
+        raise Unreadable(f"{place}: this point is not within {FARTHEST / 1000:,.0f} km of the origin")
     wanted = None if layers is None else _matched(layers, contents)
     everything = (contents.marks, contents.lines, contents.faces)
     _, line_rows, face_rows = chosen = [_on_layers(items, wanted) for items in everything]

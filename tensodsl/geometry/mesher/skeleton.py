@@ -16,6 +16,7 @@ from tensodsl.geometry.welding import weld
 _GROWTH = 0.3  # of the size, for each unit of distance from a small feature
 _TURN = 2 * np.pi / 24  # that a curve makes from one edge to the next, on average, at most
 _NARROWEST = 0.05  # share of the size down to which a narrow gap is followed
+_FEW_PAIRS = 20_000  # of points and sources, which are quicker to measure than to sort
 
 
 @dataclass(frozen=True)
@@ -26,10 +27,19 @@ class Sizes:
     small: Array  # (k,) the size at each source
 
     def at(self, points: Array) -> Array:
-        found, parts = np.empty(len(points)), self.axes @ points.T
-        for rows in blocks(len(points), len(self.small)):
-            distances = np.sqrt(((parts[:, rows, None] - self.sources.T[:, None]) ** 2).sum(axis=0))
-            found[rows] = (self.small + _GROWTH * distances).min(axis=1, initial=self.size)
+        return self._among((self.axes @ points.T).T, np.arange(len(self.small)))
+
+    def _among(self, points: Array, near: Array) -> Array:
+        """Many points are halved, and each half keeps only the sources that can set a size in it."""
+        if len(points) < 2 or len(points) * len(near) <= _FEW_PAIRS:
+            distances = np.sqrt(((points.T[:, :, None] - self.sources[near].T[:, None]) ** 2).sum(axis=0))
+            return (self.small[near] + _GROWTH * distances).min(axis=1, initial=self.size)
+        found, order = np.empty(len(points)), np.argsort(points[:, np.ptp(points, axis=0).argmax()])
+        for half in np.array_split(order, 2):
+            centre = points[half].mean(axis=0)
+            doubt = 2 * _GROWTH * np.linalg.norm(points[half] - centre, axis=1).max() + SAME * self.size
+            asked = self.small[near] + _GROWTH * np.linalg.norm(self.sources[near] - centre, axis=1)
+            found[half] = self._among(points[half], near[asked <= asked.min(initial=self.size) + doubt])
         return found
 
 
@@ -97,13 +107,15 @@ def _sizes(pieces: list[Piece], runs: list[Array], axes: Array, size: float) -> 
     starts, ends = (np.concatenate([run[rows] for run in runs]) for rows in (slice(-1), slice(1, None)))
     owners = np.repeat(np.arange(len(runs)), [len(run) - 1 for run in runs])
     tips = weld(np.concatenate([piece.ends for piece in pieces]), SAME * size)[1].reshape(-1, 2)
-    small = []
+    starts, ends, small = starts @ flat.T, ends @ flat.T, []
+    low, high = np.minimum(starts, ends), np.maximum(starts, ends)
     for run, own in zip(runs, tips, strict=True):
-        far = ~np.isin(tips[owners], own).any(axis=1)
-        plan, others = run @ flat.T, (starts[far] @ flat.T, ends[far] @ flat.T)
-        parts = (nearest(plan[rows], *others)[0] for rows in blocks(len(run), len(owners)))
+        plan, spacing = run @ flat.T, step_lengths(run).mean()
+        near = ((low <= plan.max(axis=0) + spacing) & (high >= plan.min(axis=0) - spacing)).all(axis=1)
+        near[near] = ~np.isin(tips[owners[near]], own).any(axis=1)
+        parts = (nearest(plan[rows], starts[near], ends[near])[0] for rows in blocks(len(run), near.sum()))
         gaps = np.concatenate([part.min(axis=1, initial=np.inf) for part in parts])
-        small.append(np.minimum(step_lengths(run).mean(), np.maximum(1.5 * gaps, _NARROWEST * size)))
+        small.append(np.minimum(spacing, np.maximum(1.5 * gaps, _NARROWEST * size)))
     wanted = np.concatenate(small)
     is_source = wanted < 0.7 * size
     return Sizes(size, flat, (np.concatenate(runs) @ flat.T)[is_source], wanted[is_source])
@@ -152,6 +164,8 @@ def _check_inside(skeleton: Skeleton, plan: Array) -> None:
         raise Unmeshable("outside", skeleton.features[owners[inside.argmin()]])
     for number, feature in enumerate(skeleton.features):
         if feature.kind != "side" and not feature.has_cloth_on_both_sides:
-            within = enclosed(middles, *plan[skeleton.edges_of(feature).T]) & (owners != number)
+            ring = plan[skeleton.edges_of(feature).T]
+            within = ((middles >= ring.min(axis=(0, 1))) & (middles <= ring.max(axis=(0, 1)))).all(axis=1)
+            within[within] = enclosed(middles[within], *ring) & (owners[within] != number)
             if within.any():
                 raise Unmeshable("outside", skeleton.features[owners[within.argmax()]], feature)

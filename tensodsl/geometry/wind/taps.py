@@ -16,6 +16,7 @@ _FLAT = 1e-4  # of the taps' spread: with less than this across a row of them, n
 _ON_TAP = 1e-12  # of the distance to the furthest neighbour, squared
 _SPACINGS = 2  # the distance to a tap, over the spacing there, that counts as far
 _SPACING_RANK = 4  # the neighbour whose distance is the spacing
+_CROWD = 13  # so many cannot all face apart
 _ACROSS = 0.95  # the cosine between the normal and the line from a tap to one that is on the other side
 
 
@@ -81,8 +82,12 @@ def _weights(offsets: Array, closeness: Array) -> Array:
 
 
 def twins(points: Array, facing: Array | None, within: float) -> Array:
-    """(k, 2): taps at one place and on one side."""
-    pairs = _tree(points).query_pairs(within, output_type="ndarray")
+    """(k, 2): taps at one place and on one side. If there is a crowd at one place, only a few pairs of it."""
+    cells = np.floor((points - points.min(axis=0)) / (within / 2 or 1.0))
+    _, places, counts = np.unique(cells, axis=0, return_inverse=True, return_counts=True)
+    crowd = np.flatnonzero(places.ravel() == counts.argmax())
+    taps = crowd[:_CROWD] if len(crowd) >= _CROWD else np.arange(len(points))
+    pairs = taps[_tree(points[taps]).query_pairs(within, output_type="ndarray")]
     if facing is not None:
         pairs = pairs[np.einsum("ki,ki->k", *facing[pairs.T]) > _FACING]
     return pairs[np.lexsort(pairs.T[::-1])]

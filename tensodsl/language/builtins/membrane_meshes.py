@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from tensodsl import limits
 from tensodsl.geometry import curves
 from tensodsl.geometry.mesher.filling import Filling
 from tensodsl.geometry.mesher.membranes import membrane
@@ -19,8 +20,6 @@ from tensodsl.language.values.errors import EvaluationError, ValueProblem
 from tensodsl.language.values.sets import Edges
 from tensodsl.language.values.values import Quantity, Value
 
-_MOST_NODES = 100_000
-_MOST_CURVES = 1_000
 _WIDEST = 165  # degrees
 _KINDS: tuple[Kind, ...] = ("ring", "hole", "line")
 _SEEN = "it is meshed as seen from above, or square to a steep outline: `view = …` gives another direction"
@@ -79,18 +78,18 @@ def membrane_mesh(
     features = [Feature("side", number, [side]) for number, side in enumerate(sides)]
     for kind, given in zip(_KINDS, (rings, holes, lines), strict=True):
         features += [_feature(context, kind, *item) for item in enumerate(_each(given, kind))]
-    if (count := sum(len(feature.curves) for feature in features)) > _MOST_CURVES:
+    if (count := sum(len(feature.curves) for feature in features)) > limits.OUTLINE_PIECES:
         raise ValueProblem(
-            f"this mesh has {count:,} sides and other pieces, over the limit of {_MOST_CURVES:,}",
+            f"this mesh has {count:,} sides and other pieces, over the limit of {limits.OUTLINE_PIECES:,}",
             "`spline(points)` makes one curve of many points",
         )
     length = as_positive(size, d.LENGTH, "`size`")
     direction = None if view is None else as_direction(view, "`view`")
     try:
-        shape = membrane(features, length, _MOST_NODES, direction, context.keeping(Filling.mesh))
+        shape = membrane(features, length, limits.MESHED_NODES, direction, context.keeping(Filling.mesh))
     except TooFine:
         raise ValueProblem(
-            f"a `size` of {length:g} m is too small for this outline: a mesh has at most {_MOST_NODES:,} nodes",
+            f"a `size` of {length:g} m is too small for this outline: a mesh has at most {limits.MESHED_NODES:,} nodes",
             "`size` is the length of a triangle's side: a twentieth of the span is a good start",
         ) from None
     except Unmeshable as failure:

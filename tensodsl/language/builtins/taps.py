@@ -7,6 +7,7 @@ from tensodsl.geometry.wind.taps import Stencil, back_to_back, stencil, twins
 from tensodsl.ir.arrays import Bools, Floats, Ints
 from tensodsl.language.evaluation.attributes import READERS
 from tensodsl.language.evaluation.context import Context
+from tensodsl.language.evaluation.curves import as_points
 from tensodsl.language.evaluation.functions import by_name
 from tensodsl.language.values import dimensions as d
 from tensodsl.language.values.coercion import (
@@ -42,7 +43,7 @@ def from_taps(
     surface = as_elements(faces)
     if surface.kind not in ("face", "panel"):
         raise EvaluationError(f"`from_taps` needs faces, panels or membranes, but is given {surface.noun}")
-    points = np.asarray(as_vectors(at, d.LENGTH, "`at`").value, float).reshape(-1, 3)
+    points = as_points(at, "`at`")
     taps = (
         np.arange(len(points))
         if only is None

@@ -186,17 +186,22 @@ class Context:
             raise VariesInTime("this belongs to a static state, and not to a response spectrum")
 
     def read_time(self) -> float:
+        self.need_time()
+        if isinstance(self.known, Rehearsal):
+            self.known.was_read = True
+            return 0.0
+        assert self.time is not None
+        return self.time
+
+    def need_time(self) -> None:
+        """So that only a time history can have the load that is being run."""
         if not self.in_load:
             raise EvaluationError(
                 "`time` belongs inside a load", "to name a value that varies, write `fn name() = …`"
             )
         self.time_was_read = True
-        if isinstance(self.known, Rehearsal):
-            self.known.was_read = True
-            return 0.0
-        if self.time is None:
+        if self.time is None and not isinstance(self.known, Rehearsal):
             raise EvaluationError("this load varies in time, but its state is static", DYNAMIC_HINT)
-        return self.time
 
     def note_times(self, *values: Value) -> None:
         if self.times_named is not None:

@@ -6,6 +6,7 @@ from functools import partial
 import numpy as np
 
 from tensodsl.geometry.curves import Curve, straight
+from tensodsl.geometry.tolerances import FARTHEST
 from tensodsl.ir.arrays import Floats
 from tensodsl.language.evaluation.context import Context
 from tensodsl.language.evaluation.functions import Builtin, Closure, points_given_by
@@ -31,7 +32,14 @@ def is_one_curve(value: Value) -> bool:
 
 
 def as_points(value: Value, what: str) -> Floats:
-    return np.asarray(as_vectors(value, d.LENGTH, f"each point of {what}").value, float).reshape(-1, 3)
+    points = as_vectors(value, d.LENGTH, f"each point of {what}").value
+    return _within_reach(np.asarray(points, float).reshape(-1, 3), what)
+
+
+def _within_reach(points: Floats, what: str) -> Floats:
+    if not (np.abs(points) < FARTHEST).all():
+        raise ValueProblem(f"a point of {what} lies more than {FARTHEST / 1000:,.0f} km from the origin")
+    return points
 
 
 def course(context: Context, value: Value, what: str, closed: bool) -> list[Curve]:
@@ -46,6 +54,7 @@ def course(context: Context, value: Value, what: str, closed: bool) -> list[Curv
     for place, item in enumerate(items):
         before, after = ends[place - 1][1], ends[(place + 1) % len(items)][0]
         if isinstance(item, Curve):
+            _within_reach(item.points, what)
             if meet(item.points.min(axis=0), item.points.max(axis=0)):
                 raise ValueProblem(f"a curve of {what} has no length")
             start, end = ends[place]

@@ -14,6 +14,7 @@ from tensodsl.geometry.column import GrowingTable
 from tensodsl.geometry.numbering import distinct, edge_keys, face_keys, locate
 from tensodsl.geometry.polygons import Polygons
 from tensodsl.geometry.runs import run_numbers, splices
+from tensodsl.geometry.tolerances import FARTHEST
 from tensodsl.geometry.welding import PointIndex
 from tensodsl.geometry.winding import disagree, shared_sides
 from tensodsl.ir.arrays import Bools, Floats, Ints
@@ -31,7 +32,6 @@ from tensodsl.language.values.sets import Edges, Elements, Faces, Selection, Set
 if TYPE_CHECKING:
     from tensodsl.language.model.columns import ImportedColumns
 
-_FARTHEST = 1e8  # m; beyond it a float cannot place a node to the merge distance
 _STATED = ("q", "force", "length", "rest_length", "sag", "sag_ratio")
 _MAKING = (
     "continuous", "deduction_start", "deduction_end", "marking_load", "marking_temperature", "reference_temperature"
@@ -189,8 +189,8 @@ class Model:
 
     def add_nodes(self, declaration: Declaration, points: Floats) -> Ints:
         """(copies, k, 3) positions give (copies, k) nodes; one point in space is one node."""
-        if np.count_nonzero(np.abs(points) < _FARTHEST) < points.size:
-            raise ValueProblem(f"a node lies more than {_FARTHEST / 1000:,.0f} km from the origin")
+        if np.count_nonzero(np.abs(points) < FARTHEST) < points.size:
+            raise ValueProblem(f"a node lies more than {FARTHEST / 1000:,.0f} km from the origin")
         ids = self.index.add(points.reshape(-1, 3)).reshape(points.shape[:2])
         new = self.register(declaration, len(self.index) - self.count("node"))
         if declaration.frame.in_repeat:

@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from tensodsl import limits
 from tensodsl.geometry.polygons import Polygons
 from tensodsl.geometry.winding import consistent_winding
 from tensodsl.ir.arrays import Bools, Floats, Ints
@@ -19,7 +20,7 @@ from tensodsl.language.model.model import Model
 from tensodsl.language.statements.assignments import targets
 from tensodsl.language.values import dimensions as d
 from tensodsl.language.values.coercion import as_flag, as_number, as_positive
-from tensodsl.language.values.errors import EvaluationError, ValueProblem
+from tensodsl.language.values.errors import EvaluationError, ValueProblem, within_limit
 from tensodsl.language.values.scope import Scope
 from tensodsl.syntax import statements as s
 
@@ -65,6 +66,7 @@ def declare_chamber(evaluator: Evaluator, statement: s.Element, scope: Scope) ->
             numbers[copy.tobytes()] = len(model.chambers)
             model.chambers.append(replace(stated, faces=copy))
         ids.append(numbers.get(copy.tobytes(), -1))
+    within_limit(len(model.chambers), limits.CHAMBERS, "chambers", "analyse one cushion, or one bay")
     declaration.copies = np.array(ids)[:, None]
     model.register(declaration, len(numbers))
     name.bind(declaration)

@@ -33,6 +33,8 @@ def line_variation(
 
     `at_midpoints` (copies, k, 3) decides which copies are one load.
     """
+    if not len(along.members):
+        return None
     if evaluator.is_guessing and (along.reads_place or _READS_PLACE.search(expr.span.text)):
         _divide_beams(evaluator, copies[copies >= 0])  # it may vary once the results or the time are known
         return None

@@ -4,6 +4,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from tensodsl import limits
 from tensodsl.geometry.operations import mirrors, turn_vectors
 from tensodsl.ir.arrays import Floats, Ints
 from tensodsl.ir.loading import Loading, Loss
@@ -23,7 +24,7 @@ from tensodsl.language.statements.ponds import water_of
 from tensodsl.language.statements.pressure_sides import PressureSides
 from tensodsl.language.values import dimensions as d
 from tensodsl.language.values.coercion import as_choice, as_number, numbers_for_each, vectors_for_each
-from tensodsl.language.values.errors import EvaluationError, ValueProblem, located
+from tensodsl.language.values.errors import EvaluationError, ValueProblem, located, within_limit
 from tensodsl.language.values.families import Indexed
 from tensodsl.language.values.scope import Scope
 from tensodsl.language.values.sets import Selection, SetKind, as_selection, gathered
@@ -79,13 +80,17 @@ class LoadCollector:
             self._add(evaluator, statement, scope)
         elif isinstance(statement, s.Pond):
             self._fields["water"] = self.loading.water + water_of(evaluator, statement, scope)
+            within_limit(len(self._fields["water"].weights), limits.PONDS, "ponds in one load")
         elif isinstance(statement, s.Remove):
             self._fields["losses"] = (*self._fields.get("losses", ()), _loss(evaluator, statement, scope))
+            hint = "one `remove` takes a whole set"
+            within_limit(len(self._fields["losses"]), limits.LOSSES, "losses in one load", hint)
         elif isinstance(statement, s.GroundAcceleration):
             ground = ground_acceleration(evaluator, statement, scope)
             self._fields["ground"] = self._fields.get("ground", 0) + ground
         elif isinstance(statement, s.ResponseSpectrum):
             self.spectra.append(response_spectrum(evaluator, statement, scope))
+            within_limit(len(self.spectra), limits.SPECTRA, "spectra in one load")
         else:
             self._add_self_weight(evaluator)
 
@@ -169,7 +174,7 @@ def _loss(evaluator: Evaluator, statement: s.Remove, scope: Scope) -> Loss:
         if times[name] < 0:
             raise ValueProblem(f"`{name}` cannot be negative", at=expr.span)
     if times:
-        evaluator.read_time()  # so that only a time history can have this load
+        evaluator.need_time()
     return Loss(pieces_of(evaluator, statement.target, scope), **times)
 
 

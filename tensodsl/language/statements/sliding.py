@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from tensodsl import limits
 from tensodsl.geometry.runs import ordered_runs
 from tensodsl.ir.arrays import Ints
 from tensodsl.ir.structure import Kind, SlidingRun, Structure
@@ -10,7 +11,7 @@ from tensodsl.language.model.model import Model
 from tensodsl.language.values import dimensions as d
 from tensodsl.language.values.coercion import flags_for_each, numbers_for_each
 from tensodsl.language.values.combinations import Combination
-from tensodsl.language.values.errors import EvaluationError, ValueProblem
+from tensodsl.language.values.errors import EvaluationError, ValueProblem, located, within_limit
 from tensodsl.language.values.values import Value
 
 CABLE_ATTRIBUTES = ("sliding", "friction")
@@ -44,10 +45,19 @@ def sliding_runs(model: Model) -> tuple[SlidingRun, ...]:
     return tuple(runs)
 
 
+def _check_size(model: Model, runs: tuple[SlidingRun, ...]) -> None:
+    if runs:
+        counts = np.array([len(run.members) for run in runs])
+        hint = "a run of n pieces has n² pairs: draw it with fewer, as each piece sags by itself"
+        with located(model.owner("member", runs[counts.argmax()].members[0]).span):
+            within_limit(counts @ counts, limits.SLIDING_PAIRS, "pairs of pieces in sliding runs", hint)
+
+
 def check_runs(evaluator: Evaluator, structure: Structure, linear: list[Combination]) -> None:
     """`linear` are the states that linear analysis or linear buckling is asked of."""
     model, members = evaluator.model, structure.members
     sliding, rubs = model.sliding.values, model.friction.values > 0
+    _check_size(model, structure.runs)
     for idle, message, hint in (
         (
             np.setdiff1d(np.flatnonzero(sliding), structure.sliding),

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from tensodsl import limits
 from tensodsl.diagnostics import Span
 from tensodsl.ir.stages import Jacks
 from tensodsl.ir.structure import Pieces
@@ -16,7 +17,7 @@ from tensodsl.language.statements.supports import SupportTable
 from tensodsl.language.values import dimensions as d
 from tensodsl.language.values.coercion import as_flag, numbers_for_each
 from tensodsl.language.values.combinations import Combination, as_states
-from tensodsl.language.values.errors import EvaluationError, located
+from tensodsl.language.values.errors import EvaluationError, located, within_limit
 from tensodsl.language.values.scope import Scope
 from tensodsl.syntax import statements as s
 
@@ -70,6 +71,8 @@ class StageRecorder:
     awaits_form: bool
 
     def record(self, evaluator: Evaluator, statement: s.Statement, scope: Scope) -> None:
+        hint = "give one statement the whole set, in place of a loop"
+        within_limit(len(self.actions) + 1, limits.STAGE_ACTIONS, "statements in one stage", hint)
         match statement:
             case s.Apply():
                 self.actions += [

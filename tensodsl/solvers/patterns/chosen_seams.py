@@ -5,13 +5,14 @@ from collections.abc import Iterable
 
 import numpy as np
 
+from tensodsl import limits
 from tensodsl.geometry.curves import nearest
 from tensodsl.geometry.triangles import doubled_areas, sides_of
 from tensodsl.geometry.vectors import normalized
 from tensodsl.ir.arrays import Floats
 from tensodsl.ir.patterns import ChosenSeam, Tailoring
 from tensodsl.solvers.elements.membrane.geometry import TriangleGeometry
-from tensodsl.solvers.errors import MOST_PANELS, NoPattern
+from tensodsl.solvers.errors import NoPattern
 from tensodsl.solvers.patterns.dividing import ROUNDING, allowances
 from tensodsl.solvers.patterns.flattening import flattened, gradients
 from tensodsl.solvers.patterns.geodesic_seams import SNAP, SeamCutter
@@ -109,7 +110,7 @@ def with_cross_seams(surface: Surface, tailoring: Tailoring) -> Surface:
         hems = np.maximum(beside, np.roll(beside, 1))[np.isin(rim, ends)].sum()
         (first, last), overlap = flat[ends, 0], 2 * tailoring.seam_allowance
         count = math.ceil(((last - first) * shrunk + hems - overlap) / (longest - overlap))
-        if count > MOST_PANELS:
+        if count > limits.PATTERN_PANELS:
             raise NoPattern("too_many", piece.source)
         stations += [_station(piece, flat, x) for x in np.linspace(first, last, max(count, 1) + 1)[1:-1]]
     return with_chosen_seams(surface, stations)

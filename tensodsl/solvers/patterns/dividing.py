@@ -7,10 +7,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from tensodsl import limits
 from tensodsl.geometry.numbering import locate
 from tensodsl.ir.arrays import Floats, Ints
 from tensodsl.ir.patterns import Tailoring
-from tensodsl.solvers.errors import MOST_PANELS, NoPattern
+from tensodsl.solvers.errors import NoPattern
 from tensodsl.solvers.numerics.tolerances import NEGLIGIBLE
 from tensodsl.solvers.patterns import grain
 from tensodsl.solvers.patterns.flattening import flattened, is_folded
@@ -126,7 +127,7 @@ def _fewest(surface: Surface, piece: Piece, layout: Layout, tailoring: Tailoring
     guess = layout.span * tailoring.scale[1] / _useful(tailoring)
     count, trials = max(layout.fewest, math.ceil(guess)), list[_Trial]()
     for _ in range(_COUNTS_TRIED):
-        if count > MOST_PANELS:
+        if count > limits.PATTERN_PANELS:
             raise NoPattern("too_many", piece.source)
         shares = np.ones(count)
         for _ in range(_BALANCINGS):

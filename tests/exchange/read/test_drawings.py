@@ -50,6 +50,10 @@ def square(space):
         space.add_line(start, end)
 
 
+def test_spaces_at_the_ends_of_lines_do_not_count(read):
+    assert read(text_of(drawn(square)).replace("\n", " \n"))[0] == 6
+
+
 def test_what_is_invisible_is_no_member(read):
     drawing = drawn(lambda space: space.add_blockref("bay", (0, 0)))
     drawing.blocks.new("bay").add_line((0, 0), (3, 4))

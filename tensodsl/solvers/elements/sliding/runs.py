@@ -221,6 +221,10 @@ class SlidingResponse(Deforming):
         return trial, False
 
     @property
+    def out_of_range(self) -> bool:
+        return bool((self._length < _GONE * self.elements.length).any())
+
+    @property
     def fault(self) -> SlidesAway | None:
         runs, (slip, _, joints, tension) = self.elements, self._found
         if (gone := self._length < _GONE * runs.length).any():
