@@ -70,9 +70,8 @@ class Chambers:
     def on_faces(self, pressures: Floats, face_count: int) -> Floats:
         """(f,): along their normals, from that in each chamber."""
         _, once = np.unique(self.walls.spaces * face_count + self.faces, return_index=True)
-        return (
-            np.bincount(self.faces[once], (self.signs * pressures[self.walls.spaces])[once], face_count) + 0.0
-        )
+        along_normals = self.signs * pressures[self.walls.spaces]
+        return np.bincount(self.faces[once], along_normals[once], face_count) + 0.0
 
     def opened_by(self, faces: Bools) -> Bools:
         """(c,): those that lack a wall without these faces."""

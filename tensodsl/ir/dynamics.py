@@ -15,9 +15,8 @@ class TimePlan:
     damping: float = 0.0  # the share of critical damping
     damped_between: tuple[float, float] | None = None  # Hz; the frequencies that have exactly that share
     dissipation: float | None = None  # 0 keeps energy; 1 wipes out what the step cannot resolve
-    start: Start = (
-        "static"  # at rest under the load of time 0, or in the reference state as that load strikes
-    )
+    # At rest under the load of time 0, or in the reference state as that load strikes.
+    start: Start = "static"
 
 
 @dataclass(frozen=True)
@@ -33,7 +32,6 @@ class Damping:
 @dataclass(frozen=True)
 class Instant:
     time: float
-    state: (
-        Equilibrium  # with inertia and damping among the forces; `stability` is given only at a static start
-    )
+    # With inertia and damping among its forces. Its `stability` is given only at a static start.
+    state: Equilibrium
     damping: Damping

@@ -23,9 +23,8 @@ FormMethod = Literal[
     "projected",
     "projected_dual",
 ]
-StressField = Callable[
-    [Floats], Floats
-]  # from (k, 2) points in plan to (k, 3) projected forces Nxx, Nyy, Nxy
+# From (k, 2) points in plan to (k, 3) projected forces Nxx, Nyy, Nxy.
+StressField = Callable[[Floats], Floats]
 
 
 @dataclass(frozen=True)

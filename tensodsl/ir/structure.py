@@ -186,11 +186,9 @@ class Beams:
     def end_axes(self) -> Floats:
         """(b, 2, 3, 3)"""
         straight = np.stack([self.axes, self.axes], axis=1)
-        return (
-            np.where(self.is_bent[:, None, None, None], self.bent.at_ends, straight)
-            if self.bent
-            else straight
-        )
+        if not self.bent:
+            return straight
+        return np.where(self.is_bent[:, None, None, None], self.bent.at_ends, straight)
 
     def take(self, which: Ints) -> "Beams":
         arrays = {name: one[which] for name, one in vars(self).items() if isinstance(one, np.ndarray)}

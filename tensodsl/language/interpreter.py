@@ -248,14 +248,12 @@ class Interpreter:
 
     def _load_case(self, statement: s.LoadCase, scope: Scope) -> None:
         name, program = NewName.of(self.evaluator, statement.label, scope), self.program
-        case = LoadCase(
-            len(program.cases) + len(program.stages), self._state_name(name), isinstance(statement, s.Stage)
-        )
+        number = len(program.cases) + len(program.stages)
+        case = LoadCase(number, self._state_name(name), isinstance(statement, s.Stage))
         within_limit(len(program.stages) + case.is_stage, limits.STAGES, "stages")
         name.bind(Combination(((case, 1.0),), case.name, statement.label.span))
-        (program.stages if case.is_stage else program.cases)[case] = self._deferred(
-            statement, scope, case.name
-        )
+        declared = program.stages if case.is_stage else program.cases
+        declared[case] = self._deferred(statement, scope, case.name)
 
     def _combo(self, statement: s.Combo, scope: Scope) -> None:
         """A list gives one combo for each distinct item, under an index."""
@@ -312,9 +310,10 @@ def _handed_to(run: Callable[[Evaluator, Any, Scope], None]) -> Callable[[Interp
 
 
 def _deferred_to(queue: str) -> Callable[[Interpreter, Any, Scope], None]:
-    return lambda self, statement, scope: getattr(self.program, queue).append(
-        self._deferred(statement, scope)
-    )
+    def defer(interpreter: Interpreter, statement: Any, scope: Scope) -> None:
+        getattr(interpreter.program, queue).append(interpreter._deferred(statement, scope))
+
+    return defer
 
 
 _RULES: dict[type, Callable[[Interpreter, Any, Scope], None]] = {

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
-from functools import partial, reduce
+from functools import reduce
 
 import numpy as np
 
@@ -58,12 +58,8 @@ class StagePlan:
         supports: SupportTable,
         structure: Callable[[], Structure],
     ) -> None:
-        self._interpreter, self._cases, self._supports, self._structure = (
-            interpreter,
-            cases,
-            supports,
-            structure,
-        )
+        self._interpreter, self._cases = interpreter, cases
+        self._supports, self._structure = supports, structure
         self._evaluator, self._declared = interpreter.evaluator, interpreter.program.stages
         self._rehearsed: dict[LoadCase, list[Action]] = {}
         self._outlines: dict[LoadCase, Site] = {}
@@ -113,9 +109,7 @@ class StagePlan:
         self._rehearsed = {stage: self._actions(stage) for stage in self._declared}
         site, self._step_count = self._first_site(), 0
         for stage, actions in self._rehearsed.items():
-            if failures.count or not failures.attempt(
-                self._span(stage), partial(self._outline, stage, site, actions)
-            ):
+            if failures.count or not failures.attempt(self._span(stage), self._outline, stage, site, actions):
                 break
             site = self._outlines[stage]
 
@@ -141,14 +135,16 @@ class StagePlan:
             actions, failures = self._actions(stage), self._interpreter.failures
             failures.raise_any()
             site = earlier[-1] if earlier else self._first_site()
-            failures.attempt(self._span(stage), lambda: self._take(stage, site, actions))
+            failures.attempt(self._span(stage), self._take, stage, site, actions)
             failures.raise_any()
         if (found := self._run[stage]) is None:
-            message = f"the stage `{stage.name}` depends on its own results"
-            hint = (
-                "a state that names no stage goes on from the last: name an earlier one, as in `first + snow`"
+            raise SpecError(
+                error(
+                    self._span(stage),
+                    f"the stage `{stage.name}` depends on its own results",
+                    "a state that names no stage goes on from the last: name an earlier one, as in `first + snow`",
+                )
             )
-            raise SpecError(error(self._span(stage), message, hint))
         return found
 
     def _take(self, stage: LoadCase, site: Site, actions: list[Action]) -> None:
@@ -191,18 +187,14 @@ class StagePlan:
 
     def _walk(self, site: Site, actions: list[Action]) -> tuple[list[Step], Site]:
         # The reference state, less what is absent, must first come to rest before anything can be fitted to it.
-        steps = (
-            [self._step(site)] if not actions or (isinstance(actions[0], Add) and actions[0].fitted) else []
-        )
+        steps = [self._step(site)] if not actions or _is_fitting(actions[0]) else []
         for group in self._groups(site, actions):
             for action in group:
                 with located(action.span):
                     site = self._after(site, action)
             jacks = [action.jacks for action in group if isinstance(action, Jack)]
-            fitted = isinstance(group[0], Add) and group[0].fitted
-            steps.append(
-                replace(self._step(site), fitted=fitted, jacks=reduce(_together, jacks) if jacks else None)
-            )
+            together = reduce(_together, jacks) if jacks else None
+            steps.append(replace(self._step(site), fitted=_is_fitting(group[0]), jacks=together))
         return steps, site
 
     def _groups(self, site: Site, actions: list[Action]) -> Iterator[list[Action]]:
@@ -248,11 +240,8 @@ class StagePlan:
             case Add():
                 _refuse_any(model, action.pieces.less(site.absent), "cannot add {}: it is there already")
             case Remove():
-                _refuse_any(
-                    model,
-                    action.pieces.less(action.pieces.less(site.absent)),
-                    "cannot remove {}: it is not there",
-                )
+                there = action.pieces.less(site.absent)
+                _refuse_any(model, action.pieces.less(there), "cannot remove {}: it is not there")
             case Jack():
                 if len(missing := action.jacks.members[site.absent.members[action.jacks.members]]):
                     raise ValueProblem(
@@ -279,13 +268,16 @@ class StagePlan:
             for site in (before, after)
         )
         if earlier and now > max(earlier, _MORE_THAN_ONCE):
-            hint = (
-                "a load stays on, from form-finding and from stage to stage, and acts on what is added later"
-            )
             self._evaluator.warn(
-                span, f"self-weight is on already, and from here it acts {now:g} times", hint
+                span,
+                f"self-weight is on already, and from here it acts {now:g} times",
+                "a load stays on, from form-finding and from stage to stage, and acts on what is added later",
             )
         return after
+
+
+def _is_fitting(action: Action) -> bool:
+    return isinstance(action, Add) and action.fitted
 
 
 def _absent_after(absent: Pieces, action: Action) -> Pieces:

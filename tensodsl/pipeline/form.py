@@ -227,10 +227,8 @@ def _explain(spec: Spec, plan: FormPlan, failure: NoForm) -> Diagnostic:
 
 
 def _explain_chamber(spec: Spec, failure: NoForm) -> Diagnostic:
-    span, names = (
-        spec.model.owner("chamber", failure.members[0]).span,
-        spec.model.mention("chamber", failure.members),
-    )
+    span = spec.model.owner("chamber", failure.members[0]).span
+    names = spec.model.mention("chamber", failure.members)
     if failure.reason == "chamber_rim":
         return error(
             span, f"no form is found: {names} has no rim to measure a `rise` from", "give it a `volume`"

@@ -34,9 +34,7 @@ class Damage(NamedTuple):
     is_sudden: bool
     is_stable: bool
     has_equilibrium: bool = True
-    strength: Extreme | None = (
-        None  # the greatest share of a breaking load, a yield stress or the strength of cloth
-    )
+    strength: Extreme | None = None  # the share of a breaking load, a yield stress or the strength of cloth
     force: Extreme | None = None
     displacement: Extreme | None = None
 
@@ -89,10 +87,8 @@ def fatal_loss(
         for (one, _), name in zip(failures, names, strict=True)
     ]
     ranking = ranked_losses(spec, solution)
-    fatal.title, fatal.ranking = (
-        spec.program.title or spec.source.name,
-        ranking._replace(damages=failed + ranking.damages),
-    )
+    fatal.title = spec.program.title or spec.source.name
+    fatal.ranking = ranking._replace(damages=failed + ranking.damages)
     return fatal
 
 
@@ -106,9 +102,8 @@ def ranked_losses(spec: Spec, solution: Solution) -> Ranking:
 
     def severity(damage: Damage) -> tuple[float, ...]:
         extremes = getattr(damage, by), damage.displacement
-        return not damage.is_stable, *(
-            float(f"{abs(one.value):.{_DIGITS}g}") if one else 0.0 for one in extremes
-        )
+        sizes = (float(f"{abs(one.value):.{_DIGITS}g}") if one else 0.0 for one in extremes)
+        return not damage.is_stable, *sizes
 
     return Ranking(sorted(found, key=severity, reverse=True), by, spec.options)
 

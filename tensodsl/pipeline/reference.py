@@ -108,11 +108,9 @@ def find_reference(spec: Spec, store: Store = NO_STORE) -> Reference:
 
     cut = ~np.isnan(stated["rest_length"])
     if stressed:
-        bent = stressed.beams.is_bent
-        rest_length[stressed.beams.members[bent]], cut[stressed.beams.members[bent]] = (
-            stressed.rest_length[bent],
-            False,
-        )
+        is_bent = stressed.beams.is_bent
+        bent = stressed.beams.members[is_bent]
+        rest_length[bent], cut[bent] = stressed.rest_length[is_bent], False
     rest_length = np.where(cut, stated["rest_length"], rest_length)
     force = np.where(cut, stiffness * (length - rest_length) / rest_length, force)
     force = np.where(structure.members.kind == Kind.CABLE, np.maximum(force, 0), force)
@@ -159,10 +157,8 @@ def _take_pressures(spec: Spec, form: FoundForm) -> None:
     """And the prestress, of chambers that form-finding has set."""
     if not (chambers := spec.structure.chambers) or form.pressures is None or form.prestress_scales is None:
         return
-    spec.structure, table = (
-        replace(spec.structure, chambers=replace(chambers, pressure=form.pressures)),
-        spec.model.membranes,
-    )
+    spec.structure = replace(spec.structure, chambers=replace(chambers, pressure=form.pressures))
+    table = spec.model.membranes
     for chamber, scale in zip(spec.model.chambers, form.prestress_scales, strict=True):
         table.prestress.values[table.rows(chamber.faces[table.holds(chamber.faces)])] *= scale
 
@@ -223,9 +219,8 @@ def _form(spec: Spec, plan: FormPlan, store: Store) -> FoundForm:
         lacking = np.log(np.abs(wanted.force).max() / np.abs(form.force).max())
         if abs(lacking) < _SCALED:
             return form
-        change = lacking * (
-            last[0] / (last[1] - lacking) if last and last[1] != lacking else 1
-        )  # by the secant
+        secant = last[0] / (last[1] - lacking) if last and last[1] != lacking else 1
+        change = lacking * secant
         last, scale = (change, lacking), scale * np.exp(np.clip(change, -_MOST_SCALING, _MOST_SCALING))
         form = form_of(spec, plan, store, scale)
     raise NoSolution(explain_prestress(spec, NoPrestress("target", spec.prestress.targets[0].members, 0)))

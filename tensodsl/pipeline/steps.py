@@ -28,9 +28,8 @@ from tensodsl.store.results import NO_STORE, Store
 
 Progress = Callable[[str, float], None]  # what is being done, and the share of the work that is done
 
-_HOPELESS = (
-    5  # losses that fail before any is solved: the fault is then hardly theirs, and each search is slow
-)
+# If so many losses fail before any is solved, the cause is hardly the loss, and each further try is slow.
+_HOPELESS = 5
 
 _FINDINGS = (
     structure.form_findings,

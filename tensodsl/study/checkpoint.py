@@ -77,9 +77,8 @@ class Checkpoint:
             raise self._refusal("this file is not a checkpoint, or is damaged") from None
         if saved and data["fingerprint"] != self._origin["fingerprint"]:
             self._recheck(saved, knows_inputs="inputs" in data)
-            self._origin = {
-                key: data[key] for key in self._origin if key in data
-            }  # as the scores stay theirs
+            # The saved scores are still those of the run that found them.
+            self._origin = {key: data[key] for key in self._origin if key in data}
         return saved
 
     def _fingerprint(self, release: str, sources: list[Source]) -> str:

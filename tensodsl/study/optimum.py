@@ -65,11 +65,10 @@ def optimize(
     refuse_moving_ranges(candidates, far_from_start(candidates))
     checkpoint = Checkpoint(checkpoint_path, candidates) if checkpoint_path else None
     run = _Run(candidates, method, progress, checkpoint)
+    # A checkpoint must be written, and a cluster runs its own copy of the code, so neither search is stored.
     end = kept_search(
         candidates.written,
-        NO_STORE
-        if checkpoint or scheduler
-        else store,  # the file must be written, and a cluster has its own code
+        NO_STORE if checkpoint or scheduler else store,
         partial(run.to_end, start, jobs, scheduler),
         "optimize",
         unread=(Title,),

@@ -196,9 +196,9 @@ def _cell(cell: Any) -> Value:
 def _column(cells: list[Any]) -> Value:
     if all(map(_is_number, cells)):
         return Quantity(np.array(cells))
-    return (
-        Truth(np.array(cells)) if all(isinstance(cell, bool) for cell in cells) else list(map(_cell, cells))
-    )
+    if all(isinstance(cell, bool) for cell in cells):
+        return Truth(np.array(cells))
+    return list(map(_cell, cells))
 
 
 def _reported(

@@ -48,9 +48,12 @@ def _of_angle(function: Elementwise) -> Callable[[Value], Quantity]:
 
 def _exact(function: Elementwise) -> Elementwise:
     """π is not a float, so sin(180 deg) would be 1e-16 and put a node just off its plane."""
-    return lambda angle: np.where(
-        np.abs(result := function(angle)) < 4e-16 * np.minimum(np.abs(angle), 100), 0.0, result
-    )
+
+    def apply(angle: Any) -> Any:
+        result = function(angle)
+        return np.where(np.abs(result) < 4e-16 * np.minimum(np.abs(angle), 100), 0.0, result)
+
+    return apply
 
 
 sin, cos = _of_angle(_exact(np.sin)), _of_angle(_exact(np.cos))

@@ -44,11 +44,9 @@ def from_taps(
     if surface.kind not in ("face", "panel"):
         raise EvaluationError(f"`from_taps` needs faces, panels or membranes, but is given {surface.noun}")
     points = as_points(at, "`at`")
-    taps = (
-        np.arange(len(points))
-        if only is None
-        else np.flatnonzero(flags_for_each(only, len(points), "`only`"))
-    )
+    taps = np.arange(len(points))
+    if only is not None:
+        taps = taps[flags_for_each(only, len(points), "`only`")]
     if not len(taps):
         raise ValueProblem("there are no taps" if only is None else "`only` holds for none of the taps")
     several = isinstance(values, list) and bool(values) and all(map(_is_column, values))

@@ -112,12 +112,10 @@ def indexed(context: Context, source: Value, indices: list[Value]) -> Value:
         count, items = items_of(first)
         context.spend(count)
         return [indexed(context, source, [item, *rest]) for item in items]
-    is_family = isinstance(source, Indexed)
-    item = (
-        source.at((as_label(first, context.model),))
-        if is_family
-        else _item(source, as_integer(first, "an index"))
-    )
+    if isinstance(source, Indexed):
+        item = source.at((as_label(first, context.model),))
+    else:
+        item = _item(source, as_integer(first, "an index"))
     return indexed(context, item, rest) if rest else item
 
 
@@ -182,14 +180,14 @@ def _by_name(context: Context, source: Fields | list[Value], names: str | Texts)
         ]
         known = [item.label for item in items]
     words = np.array([names]) if isinstance(names, str) else names.words
-    distinct, which = np.unique(words, return_inverse=True)
-    counts = np.array([known.count(word) for word in distinct], int)[which]
+    different, which = np.unique(words, return_inverse=True)
+    counts = np.array([known.count(word) for word in different], int)[which]
     for row in np.flatnonzero((counts != 1) & context.that_matter(np.ones(len(words), bool)))[:1]:
         word = str(words[row])
         if counts[row]:
             raise ValueProblem(f"this list has {counts[row]} items named `{word}`")
         raise ValueProblem(f"there is no item named `{word}`", one_of(word, known))
-    places = np.array([known.index(word) if word in known else 0 for word in distinct], np.intp)[which]
+    places = np.array([known.index(word) if word in known else 0 for word in different], np.intp)[which]
     if isinstance(names, str):
         return items[places[0]]
     return _lookup(context, items, Quantity(places + 1, NUMBER, names.over))

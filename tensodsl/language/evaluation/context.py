@@ -228,9 +228,9 @@ class Context:
     def that_matter(self, rows: Bools) -> Bools:
         """Less the rows for which this branch of an `if`, `and` or `or` is not taken."""
         active = self.active
-        return (
-            rows & active.value if active is not None and np.shape(rows) == np.shape(active.value) else rows
-        )
+        if active is None or np.shape(rows) != np.shape(active.value):
+            return rows
+        return rows & active.value
 
     def too_deep(self) -> FatalProblem:
         names = [call.name for call in self.calls]

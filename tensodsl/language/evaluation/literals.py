@@ -42,10 +42,9 @@ def with_unit(context: Context, value: Value, word: Name, scope: Scope) -> Value
     try:
         unit = parse_unit(word.name)
     except EvaluationError as problem:
+        explained = problem.explained(scope.is_declared) if isinstance(problem, UnknownUnit) else problem
         with located(word.span):
-            raise (
-                problem.explained(scope.is_declared) if isinstance(problem, UnknownUnit) else problem
-            ) from None
+            raise explained from None
     for name in unit.names[1:]:
         if scope.is_declared(name) and not word.span.source.in_stdlib:
             context.warn(

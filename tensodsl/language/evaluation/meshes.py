@@ -161,11 +161,9 @@ class Mesh(FrameDependent):
         """The rim of an opening is not, or `support dome.boundary` would hold a door frame in the air."""
         pairs, uses = self._edges_and_uses
         rim = self.shape.edge_sets.get(RIM)
-        return (
-            uses == 1
-            if rim is None
-            else (uses == 1) & ~np.isin(edge_keys(pairs), edge_keys(self.copies[:, rim]))
-        )
+        if rim is None:
+            return uses == 1
+        return (uses == 1) & ~np.isin(edge_keys(pairs), edge_keys(self.copies[:, rim]))
 
     @property
     def boundary_edges(self) -> Edges:

@@ -76,9 +76,8 @@ def added_in_time(context: Context, function: str, values: Value, span: Span) ->
 
 
 def warn_of_weightless_water(context: Context, span: Span, depth: Value) -> None:
-    if isinstance(context.known, Rehearsal) or not isinstance(
-        faces := getattr(depth, "over", None), Selection
-    ):
+    faces = getattr(depth, "over", None)
+    if isinstance(context.known, Rehearsal) or not isinstance(faces, Selection):
         return
     if not (water := context.equilibrium.water) or np.isnan(water.depths[faces.ids]).any():
         context.warn(

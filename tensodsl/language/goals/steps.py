@@ -61,9 +61,8 @@ class Calculation:
 
     def __init__(self, context: Context, trace: Trace, detail: bool) -> None:
         self._context, self._trace, self._detail = context, trace, detail
-        self._lines: dict[
-            Input | Step, Input | Step
-        ] = {}  # each, by what it is under its first choice of name
+        # From each line with the symbol that it asks for, to that line with the symbol that it gets.
+        self._lines: dict[Input | Step, Input | Step] = {}
         self._symbols: set[str] = set()
         self._terms: dict[tuple[Evaluated, Row, str], Term] = {}
         self._reasons: list[str] = []
@@ -135,7 +134,8 @@ class Calculation:
         condition, own = one.parts[0], row_of(one.parts[0], one, row)
         if own is None and count_rows(condition.value) is not None:
             return None
-        taken, other = (expr.then, expr.otherwise)[:: 1 if at_row(condition.value, own).value else -1]
+        holds = at_row(condition.value, own).value
+        taken, other = (expr.then, expr.otherwise) if holds else (expr.otherwise, expr.then)
         if self._detail or not (self._folding or only_fails(other)):
             self._reasons += list(self._facts(condition, own))
         return one.part(taken)

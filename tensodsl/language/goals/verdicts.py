@@ -124,11 +124,8 @@ def _joined(first: Check, second: Check, needs_both: bool) -> Check:
         return part.witness(row % len(part.holds))
 
     holding, score = np.where(by_first, holds_1, holds_2), np.where(by_first, score_1, score_2)
-    severity, present = (
-        np.where(by_first, first.severity, second.severity),
-        np.where(by_first, first.present, second.present),
-    )
-    return Check(holding, score, witness, severity, present)
+    severity = np.where(by_first, first.severity, second.severity)
+    return Check(holding, score, witness, severity, np.where(by_first, first.present, second.present))
 
 
 def _element(over: Elements | None, row: int) -> tuple[Elements, int] | None:

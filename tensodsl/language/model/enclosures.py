@@ -34,9 +34,8 @@ def enclosure_of(faces: Polygons, spaces: Array) -> tuple[Enclosure, Array]:
     loops = least_connected(len(nodes), ends)[ends[:, 0]] if len(free) else free
     _, first, openings = np.unique(loops, return_index=True, return_inverse=True)
     opening_spaces = spaces[faces.owners[free[first]]]
-    return Enclosure(
-        corners, shares, spaces[owners], faces.sides[free], openings, opening_spaces, count
-    ), owners
+    walls = Enclosure(corners, shares, spaces[owners], faces.sides[free], openings, opening_spaces, count)
+    return walls, owners
 
 
 def branches(faces: Polygons) -> Array:

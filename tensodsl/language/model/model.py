@@ -222,11 +222,9 @@ class Model:
     def sliding_numbers(self) -> Ints:
         """(m,): the least member of the sliding run that each is in, or else its own number."""
         sliding = np.flatnonzero(self.sliding.values)
-        return (
-            run_numbers(self.count("member"), self.splices(sliding))
-            if len(sliding)
-            else np.arange(self.count("member"))
-        )
+        if not len(sliding):
+            return np.arange(self.count("member"))
+        return run_numbers(self.count("member"), self.splices(sliding))
 
     def add_panels(self, declaration: Declaration, outlines: Polygons) -> None:
         if declaration.keyword == "membrane":

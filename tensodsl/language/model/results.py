@@ -82,11 +82,9 @@ class Rehearsal:
         self.awaits_form = False  # then the drawn positions are stand-ins too
         self.states: list[Combination] = []
         nodes, ones = np.ones(model.positions.shape), np.ones(model.count("member"))
-        nobody = np.zeros(0, np.intp)
         self._equilibrium = Equilibrium(
             displacements=nodes, reactions=nodes, force=ones, force_range=np.column_stack([ones, ones]),
-            length=ones, sag=ones, slack=ones < 0, applied=np.ones(3), residual=0.0, steps=0, iterations=0,
-            stability=None, snapped_at=None, adrift=nobody, loose=nobody, swung=nobody,
+            length=ones, sag=ones, slack=ones < 0, applied=np.ones(3), residual=0.0,
             gas=GasStates(*np.ones((2, len(model.chambers)))),
             fabric=MembraneForces.at_rest(np.ones((len(model.triangles.face), 3))) if model.triangles else None,
         )  # fmt: skip

@@ -24,9 +24,8 @@ class Strengths:
         self._sections = sections = model.sections(model.everything("member"))
         self._breaking_load, self._area = sections.numbers("breaking_load"), sections.numbers("area")
         fy, fu = sections.materials.numbers("fy"), sections.materials.numbers("fu")
-        self.has_yield_stress = ~np.isnan(fy) & np.isnan(
-            member_hardening(model)
-        )  # else analysis follows the yielding
+        # With `hardening` the analysis follows the yielding, so the limit is then the ultimate stress.
+        self.has_yield_stress = ~np.isnan(fy) & np.isnan(member_hardening(model))
         is_rope = (model.member_kind.values == Kind.CABLE) & ~np.isnan(self._breaking_load)
         self._limit = np.where(is_rope, np.nan, np.where(self.has_yield_stress, fy, fu))
         cloth = model.membranes.materials
@@ -52,9 +51,9 @@ class Strengths:
         return used
 
     def _of_cloth(self, state: Equilibrium) -> Floats:
-        return (
-            MembraneResults(self._model, state).utilisation * self._of_foil if state.fabric else np.zeros(0)
-        )
+        if not state.fabric:
+            return np.zeros(0)
+        return MembraneResults(self._model, state).utilisation * self._of_foil
 
     @cached_property
     def _stress_per_force(self) -> Floats:

@@ -58,9 +58,8 @@ def _bending_from_clamps(model: Model, structure: Structure, beams: Beams, candi
     if supports is None or not candidates.any():
         return candidates & False
     members, ends = beams.members[candidates], structure.members.ends
-    holds = (supports.axes * supports.held[:, :, None]).mT @ supports.axes + (supports.springs != 0) * np.eye(
-        3
-    )
+    sprung = (supports.springs != 0) * np.eye(3)
+    holds = (supports.axes * supports.held[:, :, None]).mT @ supports.axes + sprung
     across = beams.axes[candidates, 1:]
     held = np.einsum("bki,beij,bkj->bek", across, holds[ends[members]], across) > _HELD
     spliced, clamps = model.splices(members), np.zeros(ends.shape, bool)

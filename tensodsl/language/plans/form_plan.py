@@ -82,11 +82,8 @@ def read_form_plan(evaluator: Evaluator, deferred: Deferred[s.FormFind], structu
     values = {name: column.values.copy() for name, column in model.stated.items()}
     hanging = hanging_runs(model, structure)
     for run in hanging:  # to the method it has a force density, whose size is found
-        values["q"][run.members], values["sag"][run.members], values["sag_ratio"][run.members] = (
-            1,
-            np.nan,
-            np.nan,
-        )
+        values["q"][run.members] = 1
+        values["sag"][run.members] = values["sag_ratio"][run.members] = np.nan
     stated = {name: ~np.isnan(column) for name, column in values.items()}
     if "method" in given:
         method = evaluator.read(given["method"], scope, as_choice, get_args(FormMethod), "method")
@@ -262,10 +259,9 @@ def _check_members(
     reads = _READS[method]
     for name, rows in stated.items():
         if name not in reads and rows.any():
-            raise model.member_problem(rows, f'the method "{method}" cannot use the `{name.removesuffix("_ratio")}` of {{}}',
-                "`sag` is for cables" if "sag" in name
-                else f"give it `{reads[0]}`, or leave `method` out" if reads else "it finds the forces itself",
-            )  # fmt: skip
+            hint = f"give it `{reads[0]}`, or leave `method` out" if reads else "it finds the forces itself"
+            message = f'the method "{method}" cannot use the `{name.removesuffix("_ratio")}` of {{}}'
+            raise model.member_problem(rows, message, "`sag` is for cables" if "sag" in name else hint)
     if method != "best_fit" and (ranged := ~np.isnan(model.q_bounds.values[:, 0])).any():
         raise model.member_problem(ranged, 'the range of `q` for {} needs `method = "best_fit"`')
     bare = ~_any(stated)

@@ -12,17 +12,13 @@ from tensodsl.language.model.model import Model
 
 def hanging_runs(model: Model, structure: Structure) -> tuple[HangingRun, ...]:
     sags = np.nan_to_num(np.column_stack([model.stated[name].values for name in ("sag", "sag_ratio")]))
-    ends, members = (
-        structure.members.ends,
-        np.flatnonzero(sags.any(axis=1) & (structure.members.kind == Kind.CABLE)),
-    )
+    members = np.flatnonzero(sags.any(axis=1) & (structure.members.kind == Kind.CABLE))
     if not len(members):
         return ()
-    spliced = model.splices(members)
+    ends, spliced = structure.members.ends, model.splices(members)
     first, second = spliced.T // 2
-    spliced = spliced[
-        ~_carried(structure)[ends.ravel()[spliced[:, 0]]] & np.isclose(sags[first], sags[second]).all(axis=1)
-    ]
+    is_carried = _carried(structure)[ends.ravel()[spliced[:, 0]]]
+    spliced = spliced[~is_carried & np.isclose(sags[first], sags[second]).all(axis=1)]
     numbers, on_cloth, runs = run_numbers(len(ends), spliced), _on_cloth(structure), []
     for number in np.unique(numbers[members]):
         own = members[numbers[members] == number]

@@ -17,9 +17,8 @@ from tensodsl.language.values.scope import Scope
 from tensodsl.language.values.sets import Selection
 from tensodsl.syntax.expressions import Expr
 
-Gaps = Callable[
-    [], Floats
-]  # of the nodes as written. They read the reference state, so they wait for the form.
+# Gives the gaps of the nodes as written. They may read positions, so they are found again after form-finding.
+Gaps = Callable[[], Floats]
 
 
 @dataclass(frozen=True)

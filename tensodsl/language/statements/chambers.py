@@ -160,11 +160,8 @@ def _check_openings(evaluator: Evaluator, structure: Structure, walls: Enclosure
     for number, chamber in enumerate(model.chambers):
         if not chamber.sealed:
             continue
-        rim, span, name = (
-            walls.rims[of_sides == number, 0],
-            model.owner("chamber", number).span,
-            model.owner("chamber", number).name,
-        )
+        rim, owner = walls.rims[of_sides == number, 0], model.owner("chamber", number)
+        span, name = owner.span, owner.name
         if len(loose := rim[~structure.supports.supported()[rim]]):
             raise _problem(
                 model,

@@ -66,9 +66,8 @@ def declare_mesh(evaluator: Evaluator, statement: s.Mesh, scope: Scope) -> None:
     attach(evaluator.model, statement.shape.span, shape, ids, mesh.columns)
     declared = Mesh(shape, ids, mirrors(frame.operations), frame)
     if len(mesh.lost_sides) and len(frame.operations) > 1:
-        ends = evaluator.model.index.find(
-            move_points(frame.operations[:1], mesh.lost_sides.reshape(-1, 3))[0]
-        )
+        points = move_points(frame.operations[:1], mesh.lost_sides.reshape(-1, 3))[0]
+        ends = evaluator.model.index.find(points)
         if np.isin(edge_keys(ends.reshape(-1, 2)), edge_keys(declared.edges.pairs)).any():
             raise ValueProblem(
                 "this opening ends on the seam between two copies, which would be taken for the boundary",

@@ -20,9 +20,8 @@ from tensodsl.language.values.scope import Scope
 from tensodsl.syntax.expressions import Expr
 
 _ROUNDING = 1e-12  # of the greatest load
-_MISPLACED = (
-    0.1  # of the whole load: as much as a triangular load on five members, whose moment is then 1 % off
-)
+# Of the whole load. A triangular load on five members has this much misplaced, and its moment is 1 % off.
+_MISPLACED = 0.1
 _READS_PLACE = re.compile(rf"(?<![\w\])])\.({'|'.join(PLACE)})\b")
 
 

@@ -103,11 +103,9 @@ class LoadCollector:
 
     def _add(self, evaluator: Evaluator, statement: s.Load, scope: Scope) -> None:
         kind, model = _KINDS[statement.kind], evaluator.model
-        if (
-            statement.kind == "temperature"
-            and (heated := gathered(evaluator.value(statement.target, scope))) is not None
-        ):
-            kind = _HEAT.get(heated.kind, kind)
+        if statement.kind == "temperature":
+            heated = gathered(evaluator.value(statement.target, scope))
+            kind = kind if heated is None else _HEAT.get(heated.kind, kind)
         known = ["on"] if kind.plan_field else []
         given = keywords(statement.attributes, known, f"a `{statement.kind}` load")
         on = evaluator.read(given["on"], scope, as_choice, ("true", "plan"), "measure") if given else "true"

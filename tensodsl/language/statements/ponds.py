@@ -27,9 +27,7 @@ def water_of(evaluator: Evaluator, statement: s.Pond, scope: Scope) -> Water:
         values[name] = float(evaluator.read(expr, scope, as_number, POND[name], f"`{name}`"))
         if name != "level" and values[name] < 0:
             raise ValueProblem(f"`{name}` cannot be negative", at=expr.span)
-    weight, copies = (
-        values.pop("unit_weight", WATER_WEIGHT),
-        targets(evaluator, statement.target, scope, "panel")[1],
-    )
+    weight = values.pop("unit_weight", WATER_WEIGHT)
+    _, copies = targets(evaluator, statement.target, scope, "panel")
     surfaces = [np.unique(faces[faces >= 0]) for faces in (copies if "volume" in values else [copies])]
     return Water({Filling(tuple(faces.tolist()), **values): weight for faces in surfaces if len(faces)})

@@ -74,10 +74,8 @@ def check_runs(evaluator: Evaluator, structure: Structure, linear: list[Combinat
             evaluator.warn(
                 model.owner("member", idle[0]).span, message.format(model.mention("member", idle)), hint
             )
-    section, uneven = (
-        np.nan_to_num([members.axial_stiffness, members.mass_per_length]),
-        np.zeros_like(sliding),
-    )
+    section = np.nan_to_num([members.axial_stiffness, members.mass_per_length])
+    uneven = np.zeros_like(sliding)
     for run in structure.runs:
         uneven[run.members] = not np.allclose(section[:, run.members], section[:, run.members[:1]], atol=0)
     if uneven.any():

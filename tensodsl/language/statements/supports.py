@@ -1,13 +1,14 @@
 """The `support` and `mass` statements, summed node by node."""
 
 from copy import copy
+from dataclasses import dataclass
 
 import numpy as np
 
 from tensodsl.diagnostics import one_of
 from tensodsl.geometry.operations import turn_vectors
-from tensodsl.ir.arrays import Floats, Ints
-from tensodsl.ir.structure import Footing, Supports
+from tensodsl.ir.arrays import Bools, Floats, Ints
+from tensodsl.ir.structure import Bearings, Footing, Supports
 from tensodsl.language.evaluation.evaluator import Evaluator
 from tensodsl.language.evaluation.keywords import keywords
 from tensodsl.language.model.images import merged_copies
@@ -32,27 +33,34 @@ ONE_WAY = ("one_way", "gap")
 _PER_ANGLE = d.over(d.MOMENT, d.ANGLE)
 
 
+@dataclass(frozen=True)
 class Restraints:
     """Of the nodes' movements, or of their rotations."""
 
-    def __init__(self, node_count: int) -> None:
-        self.held: Floats = np.zeros((node_count, 3, 3))  # the sum of a aᵀ over the held directions a
-        self.springs: Floats = np.zeros((node_count, 3, 3))
+    held: Floats  # (n, 3, 3) the sum of a aᵀ over the held directions a
+    springs: Floats  # (n, 3, 3)
+
+    @staticmethod
+    def none(node_count: int) -> "Restraints":
+        return Restraints(np.zeros((node_count, 3, 3)), np.zeros((node_count, 3, 3)))
 
     def plus(self, other: "Restraints") -> "Restraints":
-        return _restraints(self.held + other.held, self.springs + other.springs)
+        return Restraints(self.held + other.held, self.springs + other.springs)
 
     def less(self, other: "Restraints") -> "Restraints":
         """Free along the axes that the other holds."""
-        held, springs, nodes = (
-            self.held.copy(),
-            self.springs.copy(),
-            np.flatnonzero(other.held.any(axis=(1, 2))),
-        )
+        held, springs = self.held.copy(), self.springs.copy()
+        nodes = np.flatnonzero(other.held.any(axis=(1, 2)))
         across = np.eye(3) - _span(other.held[nodes])
+        # A direction stays held if it has no part that was free, and none that is set free.
         held[nodes] = (np.eye(3) - _span(2 * np.eye(3) - _span(held[nodes]) - across)).round(14)
         springs[nodes] = across @ springs[nodes] @ across
-        return _restraints(held, springs)
+        return Restraints(held, springs)
+
+    def hold(self, bearings: Bearings) -> Bools:
+        """For each one-way support, whether these hold its node along any part of its direction."""
+        along = bearings.directions
+        return np.einsum("ki,kij,kj->k", along, self.held[bearings.nodes], along) >= 1e-10
 
     def lowered(self) -> Supports:
         restraint = self.held
@@ -67,12 +75,6 @@ class Restraints:
         return Supports(axes, held, self.springs)
 
 
-def _restraints(held: Floats, springs: Floats) -> Restraints:
-    restraints = Restraints(0)
-    restraints.held, restraints.springs = held, springs
-    return restraints
-
-
 def _span(tensors: Floats) -> Floats:
     """(k, 3, 3): the projections on the directions in which they act."""
     sizes, directions = np.linalg.eigh(tensors)
@@ -81,7 +83,7 @@ def _span(tensors: Floats) -> Floats:
 
 class SupportTable:
     def __init__(self, node_count: int, awaits_form: bool = False) -> None:
-        self.movements, self.rotations = Restraints(node_count), Restraints(node_count)
+        self.movements, self.rotations = Restraints.none(node_count), Restraints.none(node_count)
         self.bearings: list[BearingGroup] = []
         self._bearing_count, self._awaits_form = 0, awaits_form
 
@@ -92,10 +94,8 @@ class SupportTable:
 
     def plus(self, other: "SupportTable") -> "SupportTable":
         table = copy(self)
-        table.movements, table.rotations = (
-            self.movements.plus(other.movements),
-            self.rotations.plus(other.rotations),
-        )
+        table.movements = self.movements.plus(other.movements)
+        table.rotations = self.rotations.plus(other.rotations)
         table.bearings = self.bearings + [
             group.numbered_from(self._bearing_count) for group in other.bearings
         ]
@@ -103,37 +103,25 @@ class SupportTable:
         return table
 
     def less(self, other: "SupportTable") -> "SupportTable":
-        table, freed = copy(self), other.movements.held
-        table.movements, table.rotations = (
-            self.movements.less(other.movements),
-            self.rotations.less(other.rotations),
-        )
-        table.bearings = [
-            group.take(np.einsum("ki,kij,kj->k", one.directions, freed[one.nodes], one.directions) < 1e-10)
-            for group in self.bearings
-            for one in [group.bearings]
-        ]
+        table = copy(self)
+        table.movements = self.movements.less(other.movements)
+        table.rotations = self.rotations.less(other.rotations)
+        table.bearings = [group.take(~other.movements.hold(group.bearings)) for group in self.bearings]
         return table
 
     def is_like(self, other: "SupportTable") -> bool:
         """Whether the two restrain the same directions."""
-        mine, theirs = (
-            [
-                _span(part)
-                for one in (table.two_way(True), table.rotations)
-                for part in (one.held, one.springs)
-            ]
-            for table in (self, other)
-        )
-        return np.allclose(mine, theirs)
+        return np.allclose(self._directions(), other._directions())
+
+    def _directions(self) -> list[Floats]:
+        movements, rotations = self.two_way(with_gaps=True), self.rotations
+        return [_span(one) for one in (movements.held, movements.springs, rotations.held, rotations.springs)]
 
     def two_way(self, with_gaps: bool = False) -> Restraints:
         """With the one-way supports as plain ones, as form-finding takes those that have no gap."""
-        movements = (
-            _restraints(self.movements.held.copy(), self.movements.springs.copy())
-            if self.bearings
-            else self.movements
-        )
+        if not self.bearings:
+            return self.movements
+        movements = Restraints(self.movements.held.copy(), self.movements.springs.copy())
         for one in (group.bearings for group in self.bearings if with_gaps or not group.gaps):
             along, rigid = one.directions[:, :, None] * one.directions[:, None], np.isinf(one.stiffness)
             np.add.at(movements.held, one.nodes[rigid], along[rigid])

@@ -31,7 +31,8 @@ def _table(columns: dict[str, Array], default: Value, name: str) -> Table:
     if not isinstance(default, Table):
         raise EvaluationError(f"`{name}` must be {noun(default)}, but is a table")
     if odd := sorted(columns.keys() ^ default.fields.keys()):
-        has, lacks = ("the given table", "its default")[:: 1 if odd[0] in columns else -1]
+        tables = "the given table", "its default"
+        has, lacks = tables if odd[0] in columns else reversed(tables)
         message = f"for `{name}`, {has} has a column `{odd[0]}`, but {lacks} does not"
         raise EvaluationError(
             message, "the default gives each column its dimension, so the two need the same columns"

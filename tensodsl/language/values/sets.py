@@ -70,9 +70,7 @@ class Selection(Elements):
 class Edges(Elements):
     pairs: Ints
     stops: Ints | None = None  # (runs, stops) if these are runs, which can also outline panels
-    chains: Ints | None = (
-        None  # the number of the written chain that each is in, or −1, if `stops` does not tell
-    )
+    chains: Ints | None = None  # the written chain that each is in, or −1; for where `stops` does not tell
     from_mesh: Bools | bool = False  # for each, or for all
     kind: str = field(default="edge", init=False)
 

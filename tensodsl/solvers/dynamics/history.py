@@ -99,9 +99,8 @@ class _March:
             rayleigh = Rayleigh(about, self._inertia, plan)
         self._rayleigh, dissipation = rayleigh, plan.dissipation
         if dissipation is None:  # what has no mass would otherwise keep each error, and swing by it for ever
-            dissipation = (
-                _DISSIPATION if plan.damping or self._inertia.has_massless or inertia.has_massless else 0.0
-            )
+            has_massless = self._inertia.has_massless or inertia.has_massless
+            dissipation = _DISSIPATION if plan.damping or has_massless else 0.0
         self._weights = Weights.of(dissipation)
         factors = float(rayleigh.of_mass), float(rayleigh.of_stiffness)
         self.damping = Damping(rayleigh.between, dissipation, rayleigh.first_frequency, factors)
@@ -144,9 +143,8 @@ class _March:
 
     def load_at(self, time: float) -> LoadAtTime:
         loading = self._load_at(time)
-        if len(loading.losses) != len(self._losses) or not all(
-            map(Loss.equals, loading.losses, self._losses)
-        ):
+        losses = loading.losses
+        if len(losses) != len(self._losses) or not all(map(Loss.equals, losses, self._losses)):
             raise ChangingLoss
         with within_range(self._reference):
             return self._remains.loaded(loading, time)
@@ -202,9 +200,8 @@ class _March:
             self._accept(step, trial)  # a jump of what has no mass
             return 1
         steps = self._reach(self.load_at(loaded.time - span / 2), span / 2, model.zeros, cuts + 1)
-        return steps + self._reach(
-            loaded, span / 2, self.last.configuration.state.displacement - start, cuts + 1
-        )
+        first_half = self.last.configuration.state.displacement - start
+        return steps + self._reach(loaded, span / 2, first_half, cuts + 1)
 
     def _accept(self, step: Step, trial: Trial) -> None:
         trial.configuration.state.refuse_faults(time=step.loaded.time)

@@ -20,9 +20,8 @@ from tensodsl.solvers.elements.pressure import load_stiffness
 from tensodsl.solvers.elements.records import ElementResults, InternalForces, LoadState, LowRank, Stiffness
 from tensodsl.solvers.elements.vectors import dots, lengths
 
-_SQUEEZED = (
-    0.05  # of its volume; below that the law goes on in a straight line, so that a wild trial has a value
-)
+# Of the sealed volume. Below that the law goes on in a straight line, so that any trial step has a value.
+_SQUEEZED = 0.05
 
 
 class _Filling(NamedTuple):
@@ -67,10 +66,10 @@ class Gas(Elements):
     def sealed(self, displacement: Floats) -> Self:
         """Those that await it, with their nominal pressure at this displacement and temperature."""
         held = self.respond(displacement).volumes / (1 + self.filling.warming)
-        return replace(
-            self,
-            filling=self.filling._replace(volume=np.where(self.awaits_sealing, held, self.filling.volume)),
-        )
+        return self._sealed_at(np.where(self.awaits_sealing, held, self.filling.volume))
+
+    def _sealed_at(self, volumes: Floats) -> Self:
+        return replace(self, filling=self.filling._replace(volume=volumes))
 
     def under(self, load: LoadState) -> Self:
         ground = load.imposed[self.chambers.walls.rims[:, 0]]
@@ -82,9 +81,7 @@ class Gas(Elements):
 
     def resumed(self, earlier: Sequence[Elements], displacement: Floats, load: LoadState) -> Self:
         before = next(kind.filling.volume for kind in earlier if isinstance(kind, Gas))
-        return replace(
-            self, filling=self.filling._replace(volume=np.where(self.filling.is_open, np.nan, before))
-        )
+        return self._sealed_at(np.where(self.filling.is_open, np.nan, before))
 
     def linearised(self) -> Self:
         return replace(self.sealed(0 * self.positions), linear=True)

@@ -1,7 +1,7 @@
-"""What every analysis needs from a kind of element. `system.model.KINDS` lists the kinds.
+"""What every analysis needs from a kind of element. `system.kinds.KINDS` lists the kinds.
 
 A displacement is an array with three columns. Row i is that of node i. A kind that needs other degrees of
-dof, such as rotations, names rows after the last node, scaled to lengths. Shapes are for k elements of
+freedom, such as rotations, names rows after the last node, scaled to lengths. Shapes are for k elements of
 a rows each.
 
 A new kind gives `dofs` and `respond`, and its response gives `force`, `energy` and `tangent`. All else has a
@@ -369,9 +369,8 @@ class LinearisedResponse(Response):
 
     @property
     def energy(self) -> float:
-        return (
-            float(np.vdot(self.elements.loaded.force + self.force, self.displacement[self.elements.dofs])) / 2
-        )
+        moved = self.displacement[self.elements.dofs]
+        return float(np.vdot(self.elements.loaded.force + self.force, moved)) / 2
 
     def tangent(self) -> Stiffness:
         return self.elements.rest.tangent()

@@ -46,14 +46,11 @@ class Loads(NamedTuple):
         total, moved = self.members[members] / count, np.zeros(())
         if self.uneven.ndim:
             uneven = self.uneven[members]
-            eighths = uneven.reshape(len(uneven), count, self.uneven.shape[1] // count, 2, 3)[
-                np.arange(len(uneven)), index
-            ]
-            size = eighths.shape[1]
+            size = uneven.shape[1] // count  # the number of eighths in a piece
+            eighths = uneven.reshape(len(uneven), count, size, 2, 3)[np.arange(len(uneven)), index]
+            arms = np.arange(size) - (size - 1) / 2  # from the middle of the piece
             total = total + eighths[:, :, 0].sum(axis=1)
-            moved = (
-                (np.arange(size) - (size - 1) / 2) @ eighths[:, :, 0] + eighths[:, :, 1].sum(axis=1)
-            ) / size
+            moved = (arms @ eighths[:, :, 0] + eighths[:, :, 1].sum(axis=1)) / size
         return total, np.stack([total / 2 - moved, total / 2 + moved], axis=1)
 
     def lumped(self, ends: Ints) -> Floats:

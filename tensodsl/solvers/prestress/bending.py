@@ -38,9 +38,8 @@ class _OnSkeleton(Framework):
 
     def pulls(self, force: Floats) -> Floats:
         """(3n, k): what these sets of forces put on the nodes."""
-        return -self.differences.T @ (self.directions[:, :, None] * force[:, None]).reshape(
-            -1, force.shape[1]
-        )
+        vectors = self.directions[:, :, None] * force[:, None]
+        return -self.differences.T @ vectors.reshape(-1, force.shape[1])
 
 
 def find_bending_prestress(
@@ -71,10 +70,9 @@ def find_bending_prestress(
         raise replace(failure, members=pins[failure.members]) from None
 
     whole = _with_skeleton(space, framework, skeleton, pins, signs_of(structure.members.kind))
-    padded = (
-        None if guess is None else np.append(guess, np.full(len(whole.orbits.of_member) - len(guess), np.nan))
-    )
-    found = choose_prestress(whole, targets, method, padded, pins)
+    if guess is not None:  # it has none for the moments
+        guess = np.append(guess, np.full(len(whole.orbits.of_member) - len(guess), np.nan))
+    found = choose_prestress(whole, targets, method, guess, pins)
     if len(lacking):
         raise NoPrestress("no_section", lacking)
     point = skeleton.carried(framework.pulls(found.force[pins, None])).reshape(-1, 3)

@@ -105,10 +105,8 @@ class Skeleton:
         weighted = sparse.csr_array(self._strains.T * self._roots)
         sizes = np.sqrt(weighted.power(2).sum(axis=1))
         scale = np.divide(1, sizes, out=np.zeros_like(sizes), where=sizes > 0)[:, None]
-        wanted, stress = (
-            scale * (self._moves.T @ self.carried(loads)),
-            np.zeros((len(self._roots), loads.shape[1])),
-        )
+        wanted = scale * (self._moves.T @ self.carried(loads))
+        stress = np.zeros((len(self._roots), loads.shape[1]))
         if len(wanted):
             order = row_order(weighted, self._dof_nodes)
             balance = sparse.csr_array(weighted.multiply(scale))[order]
@@ -116,6 +114,5 @@ class Skeleton:
             for _ in range(_REFINEMENTS):
                 stress += balance.T @ solve(wanted[order] - balance @ stress)
         axial, moments = np.split(self._roots[:, None] * stress, [len(self.members)])
-        return axial, moments * (
-            self._length[self._bent] / _DEPTH / np.sqrt(self._beams.gyration[self._bent])
-        )[:, None]
+        length_over_depth = self._length[self._bent] / _DEPTH / np.sqrt(self._beams.gyration[self._bent])
+        return axial, moments * length_over_depth[:, None]

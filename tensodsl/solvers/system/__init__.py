@@ -1,1 +1,1 @@
-"""The equations of a whole structure: degrees of dof, assembly, loads, mass and the tangent stiffness."""
+"""The equations of a whole structure: degrees of freedom, assembly, loads, mass and the tangent stiffness."""

@@ -33,10 +33,8 @@ class Balance(NamedTuple):
 def reference_balance(reference: ReferenceState) -> Balance:
     structure, beams = reference.structure, reference.structure.beams
     positions, ends, force = structure.positions, structure.members.ends, reference.force.copy()
-    loads, force_range = (
-        total_loads(structure, reference.load, reference.rest_length),
-        np.column_stack([force, force]),
-    )
+    loads = total_loads(structure, reference.load, reference.rest_length)
+    force_range = np.column_stack([force, force])
     bent = _BentPart(reference, beams, loads) if beams and beams.bent else None
     if bent:
         force[bent.members], force_range[bent.members] = 0, bent.force_range
@@ -56,10 +54,8 @@ class _BentPart:
     def __init__(self, reference: ReferenceState, beams: Beams, loads: Loads) -> None:
         which = np.flatnonzero(beams.is_bent)
         structure = replace(reference.structure, beams=beams.take(which))
-        layout, self.members = (
-            Layout(replace(reference, structure=structure), linear=False),
-            beams.members[which],
-        )
+        layout = Layout(replace(reference, structure=structure), linear=False)
+        self.members = beams.members[which]
         frame, results, still = layout.frame, ElementResults.empty(len(layout.ends)), layout.zeros
         assert frame
         net = layout.lumped(loads._replace(nodes=layout.on_rows(loads.nodes)))
@@ -86,6 +82,5 @@ def _from_beam_chord(segments: CorotationalSegments, beams: Beams) -> Floats:
     chords, places = beams.bent.chords, segments.in_record
     start = (np.cumsum(chords, axis=1) - chords)[places]
     points = start[:, None] + segments.places[:, None] * chords[places][:, None] + segments.offsets
-    return (
-        points - (segments.stations / (STATIONS - 1))[:, :, None] * chords.sum(axis=1)[segments.beams, None]
-    )
+    along = segments.stations / (STATIONS - 1)
+    return points - along[:, :, None] * chords.sum(axis=1)[segments.beams, None]

@@ -45,9 +45,8 @@ def straightened(beams: Beams, straight: Bools, splices: Ints) -> Beams:
     along = np.where(end[:, 0] == end[:, 1], -1.0, 1.0)[:, None]  # where they run opposite ways
     tangent = first[:, 0] + along * second[:, 0]
     first, second = _turned_to(first, tangent), _turned_to(second, along * tangent)
-    across = np.where(dots(first[:, 1], second[:, 1]) < 0, -1.0, 1.0)[
-        :, None
-    ]  # half a turn is the same section
+    # A section that is turned by 180° is the same section.
+    across = np.where(dots(first[:, 1], second[:, 1]) < 0, -1.0, 1.0)[:, None]
     y = first[:, 1] + across * second[:, 1]
     for side, (x, own_y) in enumerate([(tangent, y), (along * tangent, across * y)]):
         which, at = beam[:, side], end[:, side]

@@ -145,6 +145,7 @@ class Frame:
         between = index / count, (index + 1) / count
         axes, length, curl = bowed_segments(beams.axes[beam], span, beams.bow[beam], *between)
         bent = beams.bent if beams.is_bent[beam[0]] else None
+        shear = np.zeros((len(beam), 2)) if beams.shear_flexibility is None else beams.shear_flexibility[beam]
         segments = (CorotationalSegments if self._exact[beam[0]] else LinearSegments).of(
             dofs=rows,
             members=members,
@@ -156,9 +157,7 @@ class Frame:
             stretch=chords.stretch[members] * length / span,
             axial_stiffness=chords.axial_stiffness[members],
             rigidity=np.column_stack([beams.torsion_stiffness, beams.bending_stiffness])[beam],
-            shear=np.zeros((len(beam), 2))
-            if beams.shear_flexibility is None
-            else beams.shear_flexibility[beam],
+            shear=shear,
             polar=self._polar[beam],
             curl=curl,
             masses=self._masses[beam] / count,
@@ -167,11 +166,9 @@ class Frame:
             lever=self.lever,
             share=1 / count,
         )
-        return (
-            segments.bent_as(bent, self._load)
-            if bent and isinstance(segments, CorotationalSegments)
-            else segments
-        )
+        if bent and isinstance(segments, CorotationalSegments):
+            return segments.bent_as(bent, self._load)
+        return segments
 
     def supporting(self, reactions: Floats) -> Floats:
         """(n, 3): the moments of the rotation supports, from the reactions on all rows, those of spins too."""

@@ -108,9 +108,8 @@ class Layout:
         structure, before, loading = self.structure, self.reference.load, self._on_what_stands(loading)
         dead = dead_loads(structure, loading, self.reference.rest_length, self.carriers)
         count, shape = len(self.ends), self.positions.shape
-        strain = (
-            _or_zeros(loading.thermal_strain, count) - _or_zeros(before.thermal_strain, count) + self.locked
-        )
+        heat = _or_zeros(loading.thermal_strain, count) - _or_zeros(before.thermal_strain, count)
+        strain = heat + self.locked
         if loading.shortening is not None:
             strain -= loading.shortening / self.made_length
             if (none := structure.over_runs((1 + strain) * self.made_length) <= 0).any():

@@ -46,9 +46,8 @@ def _search(model: Model, links: Ints, nodes: Ints, rows: Ints) -> Near:
     if not len(nodes) or not len(rows):
         return Near.joined([])
     if len(rows) > len(nodes):
-        rows = rows[
-            pass_near(model.drawn, nodes, links.take(rows, axis=0), max(_WIDEST_GAP, model.index.tolerance))
-        ]
+        widest = max(_WIDEST_GAP, model.index.tolerance)
+        rows = rows[pass_near(model.drawn, nodes, links.take(rows, axis=0), widest)]
     reach = np.maximum(_reach(lengths_of(model, links[rows])), model.index.tolerance)
     near = nodes_near(model.drawn, nodes, links[rows], reach)
     return near._replace(segment=rows[near.segment])

@@ -58,9 +58,8 @@ def shared_edges(model: Model, options: Options) -> Iterator[Diagnostic]:
     stiffest = np.zeros(len(first), np.intp)
     np.maximum.at(stiffest, edges, kinds)
     clad = np.isin(keys, edge_keys(model.panels.sides[~model.membranes.holds(model.panels.owners)]))
-    for member, name, other in pairs(
-        edges, clad & (kinds == stiffest[edges]) & np.isin(kinds, (Kind.BEAM, Kind.CABLE))
-    ):
+    could_carry = clad & (kinds == stiffest[edges]) & np.isin(kinds, (Kind.BEAM, Kind.CABLE))
+    for member, name, other in pairs(edges, could_carry):
         yield warning(
             model.owner("member", member).span,
             f"{name} gets no load from the panel beside it, as {other}, and takes it all",

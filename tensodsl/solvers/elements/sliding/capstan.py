@@ -42,9 +42,10 @@ class Joints:
     def __init__(self, ends: Ends, friction: Floats, clamped: Bools, noise: Floats) -> None:
         """`noise` (k, 1) is the force that rounding leaves in doubt."""
         shaped = [values.reshape(*friction.shape, *values.shape[1:]) for values in ends]
+        # The axis of two has the side ahead of each joint, and then the side behind it.
         tension, direction, tension_slopes, direction_slopes = (
             np.concatenate([values[:, :, :1], _behind(values[:, :, 1:])], axis=2) for values in shaped
-        )  # the axis of two has the side ahead of each joint, and then the side behind it
+        )
         cosine = np.einsum("kpi,kpi->kp", direction[:, :, 0], direction[:, :, 1])
         sine = sizes(direction[:, :, 0] - cosine[..., None] * direction[:, :, 1])
         closing = np.einsum("kpei,kpeiz->kpez", direction[:, :, ::-1], direction_slopes)
@@ -69,10 +70,8 @@ class Joints:
         free = ~self._clamped & (self.grip <= self.noise)
         sense = np.where(free | self._clamped, 0, now.sense)
         viscous = np.stack([-viscosity, _behind(viscosity)], axis=2)
-        drag_rates, grip_rates = (
-            _by_slips(self._drag_slopes[..., 3] + viscous),
-            _by_slips(self._grip_slopes[..., 3]),
-        )
+        drag_rates = _by_slips(self._drag_slopes[..., 3] + viscous)
+        grip_rates = _by_slips(self._grip_slopes[..., 3])
         count = sense.shape[1]
         for exchange in range((_ALL_AT_ONCE + count) * count):
             moving = free | (sense != 0)

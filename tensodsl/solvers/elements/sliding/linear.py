@@ -44,9 +44,8 @@ class LinearRunResponse(Response):
         self._sideways = relative - self._elongation[..., None] * direction
         self._fall = np.einsum("kpi,kpi->kp", direction, runs.load)
         at_ends = -np.cumsum(np.pad(self._fall, ((0, 0), (1, 0))), axis=1)
-        self._hung = (
-            at_ends[:, 1:] + self._fall / 2 - at_ends.min(axis=1, keepdims=True)
-        )  # with none at the lowest
+        # The tension that the load along the run gives the middle of each piece, with none where it is least.
+        self._hung = at_ends[:, 1:] + self._fall / 2 - at_ends.min(axis=1, keepdims=True)
         spare = runs.stretch + self._elongation - self._hung * runs.rest_length / runs.axial_stiffness
         self._stretch = spare.sum(axis=1)
         self._engaged = self._stretch >= 0

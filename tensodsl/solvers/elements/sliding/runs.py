@@ -28,9 +28,7 @@ _ITERATIONS = 60
 _LAST_STEP = 1e-7  # of the tension: a change this small leaves an error of its square
 _SURE = 1e-11  # of the tension: by this much a joint must pass its grip to slip
 _GONE = 1e-3  # of its length in the reference state: a piece this short has run out
-_CALMING = (
-    0.1  # of its tension over its length: the least stiffness against slip of a piece in an unstable run
-)
+_CALMING = 0.1  # of tension over length: the least stiffness against slip of a piece in an unstable run
 _ADRIFT = 1e-3  # of its tension: the drag that a loop without friction may leave to its clamp
 
 
@@ -127,10 +125,8 @@ class SlidingRuns(Chains, Elements):
         whole = self.pieces(self.slid)
         if (soft := whole.softened(rigidity)) is whole:
             return self
-        stiffness, change = (
-            self.per_run(soft.axial_stiffness),
-            self.per_run(soft.rest_length - whole.rest_length),
-        )
+        stiffness = self.per_run(soft.axial_stiffness)
+        change = self.per_run(soft.rest_length - whole.rest_length)
         rest, stretch = self.rest_length + change, self.stretch - change
         return replace(self, axial_stiffness=stiffness, rest_length=rest, stretch=stretch)
 
@@ -158,13 +154,11 @@ class SlidingResponse(Deforming):
         self._forces = runs.per_run(self._spans.axial)
         self.reach = runs.per_run(self._spans.reach).sum(axis=1)
         self.axial = np.average(self._forces, axis=1, weights=self._length)
-        self.force = (
-            on_nodes(runs.per_run(self._spans.pull)) - _halves(self.slid)[..., None] * runs.weight[:, None]
-        )
+        weight_moved = _halves(self.slid)[..., None] * runs.weight[:, None]
+        self.force = on_nodes(runs.per_run(self._spans.pull)) - weight_moved
         middles = np.cumsum(chord, axis=1) - chord / 2
-        self._depth = np.einsum(
-            "kpi,ki->kp", middles, runs.weight
-        )  # the work of a unit of cable that falls to each
+        # The work that a unit of cable does as it falls from the start of the run to each piece.
+        self._depth = np.einsum("kpi,ki->kp", middles, runs.weight)
 
     def _first_guess(self, direction: Floats) -> Slip:
         """Exact for a weightless run without friction. Spare cable goes where a shallow sag would take it.
@@ -204,18 +198,16 @@ class SlidingResponse(Deforming):
         for _ in range(_ITERATIONS):
             now, joints = trial.slip, trial.joints
             rest = self.elements.per_run(trial.spans.elements.rest_length)
-            slip = joints.slip(
-                now, _viscosity(joints.easing, _CALMING * trial.tension / rest) * self._taut[:, None]
-            )
+            viscosity = _viscosity(joints.easing, _CALMING * trial.tension / rest)
+            slip = joints.slip(now, viscosity * self._taut[:, None])
             step = (slip.amount - now.amount) * self._taut[:, None]
             change = np.abs(fed(step)) * (np.abs(joints.easing) + trial.tension / rest)
             if (change <= joints.noise / 8).all():
                 return trial._replace(slip=slip._replace(amount=now.amount)), True
             overshoot = np.maximum(2 * (-fed(step) / rest).max(axis=1, keepdims=True), 1)
             trial = self._trial(slip._replace(amount=now.amount + step / overshoot))
-            change = np.maximum(
-                change, np.abs(trial.joints.drag - joints.drag) / 2
-            )  # a plumb piece has a corner
+            # The tension of a plumb piece has a kink, at which its slope understates the change.
+            change = np.maximum(change, np.abs(trial.joints.drag - joints.drag) / 2)
             if (change <= _LAST_STEP * trial.tension + joints.noise).all():
                 return trial, True
         return trial, False
