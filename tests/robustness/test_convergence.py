@@ -44,6 +44,19 @@ load w {{ pressure skin: 10 Pa }}
     assert "`air` holds no gas as drawn" in refusal(text, tensodsl.NoSolution)
 
 
+def test_what_lies_on_the_ground_stays_at_rest_in_a_time_history():
+    text = """section wire { material = material(E = 200 GPa), area = 3 cm^2, mass = 2 kg/m }
+node p = [(-1, 0, 0), (0, 0, 0), (1, 0, 0)] m
+cable rope: path(p) { section = wire, force = 1 kN }
+support p[[1, 3]]: pinned
+support p[2]: z { one_way = true, gap = 1 mm }
+load dead { self_weight }
+analyze dead { method = "dynamic", duration = 0.03 s, step = 0.01 s }
+goal rests: p[2].uz == -1 mm within 0.1 % under dead
+"""
+    assert_passes(run(text))
+
+
 def test_a_long_run_of_beams_bends_as_the_elastica():
     """The tip drops by 0.49346 L where P L² / EI is 2 (Bisshopp and Drucker, 1945)."""
     text = """

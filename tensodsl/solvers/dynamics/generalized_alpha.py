@@ -138,6 +138,8 @@ class Step:
         level, sizes = last.state.level + pushes, lengths(last.state.displacement)
         highest, model = level.max(), self.loaded.model
         stiff = 10 * level + 1e-2 * highest + model.nominal * sizes.max()
+        if model.traits.bears:  # a closed support is far stiffer than the members at its node
+            stiff = np.maximum(stiff, last.state.rounding())
         rounding = stiff * (1 + self._rate * self._damping.of_stiffness)
         rounding += self._of_mass * self._inertia.of_rows * (sizes + self.span * lengths(self.start.velocity))
         wanted = self._weights.tolerance * np.minimum(drive, level + 1e-2 * max(highest, drive))

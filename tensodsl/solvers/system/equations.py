@@ -49,7 +49,7 @@ class State:
         carried = (at_rows(one.elements.dofs, one.carried, len(self.net)) for one in self.responses)
         return sum(carried, lengths(self.applied))
 
-    def _rounding(self) -> Floats:
+    def rounding(self) -> Floats:
         """(rows,): stiffness times displacement, whose last digit no solution can get right."""
         moved, total = lengths(self.displacement), np.zeros(len(self.net))
         for response in self.responses if moved.any() else ():
@@ -64,7 +64,7 @@ class State:
         if not np.isfinite(highest + drive):
             raise OverflowError
         wanted = EQUILIBRIUM * np.minimum(drive, level + _LEAST_LEVEL * highest)
-        rounding = ROUNDING * (10 * level + self._rounding() + drive + highest / 100)
+        rounding = ROUNDING * (10 * level + self.rounding() + drive + highest / 100)
         return wanted + np.minimum(rounding, _WORST_TOLERANCE * max(drive, highest)) + _NO_FORCE
 
     @cached_property
