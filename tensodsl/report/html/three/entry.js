@@ -1,4 +1,4 @@
-// The parts of three.js that the page uses. docs/files/html.md has the command that bundles them.
+// The parts of three.js that the page uses. docs/project/development.md has the command that bundles them.
 export {
   AmbientLight, BufferAttribute, BufferGeometry, ConeGeometry, DirectionalLight, DoubleSide, InstancedMesh,
   LineBasicMaterial, LineSegments, Matrix4, Mesh, MeshLambertMaterial, PerspectiveCamera, Raycaster, Scene,
