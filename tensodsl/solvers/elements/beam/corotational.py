@@ -25,7 +25,7 @@ from tensodsl.solvers.elements.interface import Deforming, Elements, Linearised,
 from tensodsl.solvers.elements.records import BeamValues, ElementResults, InternalForces, LoadState, Stiffness
 from tensodsl.solvers.elements.vectors import Loads, lengths
 
-_BATCH = 256  # segments whose tangents are worked out together, which keeps the arrays in the cache
+_BATCH = 1500  # segments whose tangents are worked out together, which keeps the arrays in the cache
 _DIFFERENCE = 1e-5  # radians; a central difference is then good to about 1e-10
 _SHARPEST = 1.3  # radians within one segment; its chord is then 0.15 % short
 _ABSURD_STRAIN = 10.0  # a path beyond it takes thousands of steps
@@ -134,23 +134,16 @@ class CorotationalSegments(Segments):
         rows = displacement.T.take(self.dofs.T, axis=1)
         rows[:, 1] -= rows[:, 0]
         rows[:, 2:] /= self.lever
-        return times(self._to_local, rows[:, 1:])
+        return times(self.to_local, rows[:, 1:])
 
     @cached_property
-    def _to_local(self) -> Floats:
+    def to_local(self) -> Floats:
+        """(3, 3, k): the axes, with components first."""
         return np.ascontiguousarray(self.axes.transpose(1, 2, 0))
-
-    @cached_property
-    def local_by_rows(self) -> Floats:
-        """(k, 3 a − 3, 3 a): the derivative of `local`."""
-        count, size = self.dofs.shape
-        shares = np.eye(size)[1:] / self.lever
-        shares[0, :2] = -1, 1
-        return np.einsum("ab,kij->kaibj", shares, self.axes).reshape(count, 3 * size - 3, 3 * size)
 
     def on_rows(self, gradient: Floats) -> Floats:
         """(k, a, 3) from a gradient by `local`."""
-        rows = times(self._to_local.swapaxes(0, 1), gradient)
+        rows = times(self.to_local.swapaxes(0, 1), gradient)
         return np.concatenate([-rows[:, :1], rows[:, :1], rows[:, 1:] / self.lever], axis=1).T
 
     def respond(self, displacement: Floats) -> "CorotationalResponse":
@@ -204,20 +197,16 @@ class CorotationalResponse(Deforming):
         bend = lengths(self.shape.bend.T) + 2 * lengths(self.shape.sway.T)
         return bool(bend.max() > _SHARPEST or self.strain.max() > _ABSURD_STRAIN)
 
-    def _local_tangent(self, batch: slice) -> Floats:
-        if len(self.axial) <= _BATCH:
-            return tangent(self.shape)
-        given = Properties(*(values[..., batch] for values in self._given))
-        return tangent(Deformation(given, self._moved[..., batch]))
-
     @cached_property
     def _tangent(self) -> Floats:
-        (count, size), by_rows = self.elements.dofs.shape, self.elements.local_by_rows
-        blocks = np.empty((count, size, size, 3, 3))
+        axes, lever, count = self.elements.to_local, self.elements.lever, len(self.axial)
+        if count <= _BATCH:
+            return tangent(self.shape, axes, lever)
+        blocks = []
         for batch in (slice(start, start + _BATCH) for start in range(0, count, _BATCH)):
-            whole = by_rows[batch].mT @ self._local_tangent(batch) @ by_rows[batch]
-            blocks[batch] = whole.reshape(-1, size, 3, size, 3).swapaxes(2, 3)
-        return blocks
+            given = Properties(*(values[..., batch] for values in self._given))
+            blocks.append(tangent(Deformation(given, self._moved[..., batch]), axes[..., batch], lever))
+        return np.concatenate(blocks)
 
     def tangent(self) -> Stiffness:
         return Stiffness(self._tangent)

@@ -40,7 +40,7 @@ def skew(vectors: Floats) -> Floats:
     return (_CROSS.swapaxes(1, 2).reshape(9, 3) @ vectors.reshape(3, -1)).reshape(3, *vectors.shape)
 
 
-def _identity(scale: Floats) -> Floats:
+def identity(scale: Floats) -> Floats:
     return np.multiply.outer(np.eye(3), scale)
 
 
@@ -112,7 +112,7 @@ class Rotation:
         """T."""
         vector = self.vector
         return (
-            _identity(self._sinc) + skew(self.versine * vector) + vector[:, None] * (self.remainder * vector)
+            identity(self._sinc) + skew(self.versine * vector) + vector[:, None] * (self.remainder * vector)
         )
 
     def conjugate(self, moment: Floats) -> Floats:
@@ -126,7 +126,7 @@ class Rotation:
         once, scaled = cross(vector, moment), remainder * moment
         radial = (2 * versine - self._sinc) * once + (versine - 3 * remainder) * cross(vector, once)
         outer = vector[:, None] * scaled + (radial / self.square - 2 * scaled)[:, None] * vector
-        return skew(versine * moment) + _identity(dot(vector, scaled)) + outer
+        return skew(versine * moment) + identity(dot(vector, scaled)) + outer
 
     def moment(self, conjugate: Floats) -> Floats:
         """The inverse of `conjugate`. It has a pole at a full turn."""
