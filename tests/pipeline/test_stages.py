@@ -171,6 +171,25 @@ goal through: stable and crown.uz < -0.2 m under pressed
     assert "snaps through" in messages(result)
 
 
+def test_a_post_that_leans_is_eased_upright_in_one_step():
+    """It buckles at 20 kN. The search back starts on the ridge between both ways to lean, and must find its own."""
+    result = run("""
+material steel { E = 200 GPa }
+section rod { material = steel, area = 1 cm^2 }
+node anchor = (0, 0, -1) m; node foot = (0, 0, 0) m; node head = (0, 0, 1) m
+strut post: foot -- head { section = rod }
+cable tie: anchor -- head { section = rod }
+support [anchor, foot]: pinned
+support head: y { kx = 10 kN/m }
+stage pulled { shorten tie: 10 mm }
+stage eased { shorten tie: -9 mm }
+goal leans: abs(head.ux) > 0.1 m under pulled
+goal upright: abs(head.ux) < 1e-6 m and tie.force == 20 MN * 1 mm / 3 m within 0.1 % under eased
+""")
+    assert_passes(result)
+    assert result.to_dict()["states"]["eased"]["steps"] == 1
+
+
 def test_settling_follows_the_elastica():
     """At 1.152 times its Euler load, the tip of a column has turned by 60° and moved aside by 0.593 of its length."""
     result = passes(f"""{PARTS}

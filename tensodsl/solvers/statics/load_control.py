@@ -143,20 +143,20 @@ class _LoadControl(PathFollower[Point]):
         # Later on, a free motion is that of nodes on slack cables, which the search can bring to rest.
         usable = reached > 0 or (not ahead.free and here.state.turn(ahead.step) <= LARGEST_TURN)
         self._there = there = corrected(here, ahead) if self._last_try or usable else None
-        if not (
-            there
-            and on_same_branch(here, there)
-            and (as_predicted(here, ahead, there) or is_reversible(here, there))
-        ):
+        if not there or (not self._last_try and self._is_too_long(there)):
             return None
-        if self._last_try:
-            return there
-        if here.equations.traits.yields and there.state.out_of_range:
-            return None  # so as to close in on the load at which a member gives way
+        # The dearest tests come last.
+        is_smooth = as_predicted(here, ahead, there) or is_reversible(here, there)
+        return there if is_smooth and on_same_branch(here, there) else None
+
+    def _is_too_long(self, there: Point) -> bool:
+        problem, reached = self.here.equations, self.here.state.load_factor
+        if problem.traits.yields and there.state.out_of_range:
+            return True  # so as to close in on the load at which a member gives way
         # It buckles in the mode that first loses its stiffness, so that point is closed in on.
-        if here.equations.settles and self._size > _SETTLING_STEP * reached and self._is_unstable(there):
-            return None
-        return None if self._size > _WATCHFUL_STEP and may_hide_instability(here, there) else there
+        if problem.settles and self._size > _SETTLING_STEP * reached and self._is_unstable(there):
+            return True
+        return self._size > _WATCHFUL_STEP and may_hide_instability(self.here, there)
 
     def _is_unstable(self, point: Point) -> bool:
         """Slack cloth under pressure, and a moment that has turned far, have negative pivots that are no instability."""

@@ -17,7 +17,7 @@ from tensodsl.solvers.statics.fallbacks import (
     correct,
 )
 from tensodsl.solvers.statics.line_search import curved
-from tensodsl.solvers.statics.newton import LARGEST_TURN, newton
+from tensodsl.solvers.statics.newton import LARGEST_TURN, Home, newton
 from tensodsl.solvers.statics.problem import StaticProblem
 from tensodsl.solvers.system.equations import State
 from tensodsl.solvers.system.tangent import Tangent
@@ -128,16 +128,11 @@ def is_reversible(here: Point, there: Point) -> bool:
     if not problem.settles or second.load_factor - first.load_factor > longest or there.tangent.negatives:
         return False
     guess, factorized = _first_guess(there, predict(there, first.load_factor))
-    allowed = _RETURNED * first.turn(second.displacement - first.displacement)
-
-    def has_returned(state: State) -> bool:
-        return first.turn(state.displacement - first.displacement) <= allowed
-
+    home = Home(first, _RETURNED * first.turn(second.displacement - first.displacement))
     if problem.traits.tension_field or problem.traits.path_dependent or here.tangent.negatives:
         back = correct(problem, guess, factorized, downhill=True)
-        return back.balanced and has_returned(back)
-    # The stable equilibrium that it comes back to is known, so the search need not find its last digits.
-    return has_returned(newton(problem, guess, STEP_ITERATIONS, True, factorized, near=has_returned))
+        return back.balanced and home.is_reached(back)
+    return home.is_reached(newton(problem, guess, STEP_ITERATIONS, True, factorized, home))
 
 
 def may_hide_instability(here: Point, there: Point) -> bool:

@@ -6,7 +6,7 @@ never enters the residual. Where the tangent is indefinite and the search is to 
 compression, the least first, until it is definite. On a large model, old factors precondition conjugate gradients.
 """
 
-from collections.abc import Callable
+from typing import NamedTuple
 
 import numpy as np
 
@@ -28,6 +28,24 @@ _ASTRAY = (
     20  # steps in a row that strain an element beyond what it can describe, after which there is no way back
 )
 
+_LEAN = 0.02  # of the way home: enough to break a symmetry, and far less than the error of a predictor
+
+
+class Home(NamedTuple):
+    """A stable equilibrium that is known, so that a search which comes to it need not find its last digits."""
+
+    state: State
+    within: float  # radians
+
+    def is_reached(self, state: State) -> bool:
+        return self.state.turn(state.displacement - self.state.displacement) <= self.within
+
+    def leaning(self, state: State, tangent: Tangent) -> Floats:
+        """A slight motion homewards, along the softest modes. A symmetric shape on a ridge has no side of its own."""
+        way = self.state.displacement - state.displacement
+        soft = tangent.solve(way)
+        return _LEAN * state.turn(way) / (state.turn(soft) or np.inf) * soft
+
 
 def newton(
     equations: Equations,
@@ -35,13 +53,13 @@ def newton(
     limit: int,
     downhill: bool = False,
     factorized: Tangent | None = None,
-    near: Callable[[State], bool] | None = None,
+    home: Home | None = None,
 ) -> State:
     """The last state reached. With `downhill` it leaves an unstable equilibrium behind; without, it may end at one.
 
-    It also stops at a state that is `near` enough.
+    It also stops near `home`.
     """
-    found = iterate(_Search(equations, state, downhill, factorized, near), state, limit)
+    found = iterate(_Search(equations, state, downhill, factorized, home), state, limit)
     equations.iterations += found.iterations
     return found.state
 
@@ -53,18 +71,18 @@ class _Search:
         start: State,
         downhill: bool,
         factorized: Tangent | None,
-        near: Callable[[State], bool] | None,
+        home: Home | None,
     ) -> None:
         self._equations, self._downhill, self._least_residual = equations, downhill, start.largest_residual
         self._reusable = bool(factorized) and equations.assembler.size >= _REUSE_SIZE and equations.symmetric
-        self._factorized, self._near = factorized, near
+        self._factorized, self._home = factorized, home
         self._tension, self._relief, self._turn_limit = 0.0, 0.0, LARGEST_TURN
         self._indefinite, self._last_residual = False, start.largest_residual
         self._astray = 0
         self._reuses, self._solves_per_digit = 0, 0.0
 
     def converged(self, state: State) -> bool:
-        return state.balanced or bool(self._near and self._near(state))
+        return state.balanced or bool(self._home and self._home.is_reached(state))
 
     def update(self, start: State, step: Floats) -> State | None:
         line = LineSearch(self._equations, start, None if self._reusable else self._factorized, step)
@@ -87,7 +105,7 @@ class _Search:
 
     def correction(self, state: State) -> Floats | None:
         compressions, shortened = [2 * response.compression for response in state.deforming], 0
-        self._relief /= 8
+        self._relief, on_ridge = self._relief / 8, False
         for attempt in range(_ATTEMPTS):
             tensions = [self._tension + np.minimum(each, self._relief) for each in compressions]
             step = self._solve(self._equations.tangent(state, tensions).approximate(_ACCURACY), state)
@@ -97,7 +115,10 @@ class _Search:
                     self._relief = growth * max(self._relief, least)
                 else:
                     self._tension = growth * max(self._tension, least)
+                on_ridge = True
                 continue
+            if on_ridge and self._home and self._factorized:
+                step = step + self._home.leaning(state, self._factorized)
             excess = state.turn(step) / self._turn_limit
             if not np.isfinite(step).all() or (self._indefinite and excess > 2):
                 return None
