@@ -22,7 +22,7 @@ from tensodsl.pipeline.steps import Outcome
 from tensodsl.report.json.document import (
     optimization_document,
     outcome_document,
-    parts_and_spectra,
+    parts_and_modes,
     shown_data,
     state_results,
 )
@@ -126,7 +126,7 @@ class Result:
 
     @cached_property
     def _parts(self) -> dict[str, Any]:
-        return deepcopy(parts_and_spectra(self._outcome))
+        return deepcopy(parts_and_modes(self._outcome))
 
     @property
     def beams(self) -> dict[str, Any] | None:
@@ -170,7 +170,7 @@ class Result:
             raise ValueError(f"`{state}` varies in time, so it has no one set of matrices")
         if not solution.has_stiffness:
             return framework_matrices(solution.structure)
-        return solution.spectra.matrices(named, has_mass=bool(np.isfinite(sum(solution.masses().values()))))
+        return solution.eigen.matrices(named, has_mass=bool(np.isfinite(sum(solution.masses().values()))))
 
     def _repr_html_(self) -> str:
         """What a notebook shows."""

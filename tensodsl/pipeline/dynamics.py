@@ -45,15 +45,15 @@ def _march(
 
 def _basis(spec: Spec, solution: Solution, state: Combination) -> object:
     """Of the load at each time, which can take longer to evaluate than the step does to solve. It may ask for results."""
-    spectra, terms = solution.spectra, [(case.number, factor) for case, factor in spec.total(state).terms]
+    eigen, terms = solution.eigen, [(case.number, factor) for case, factor in spec.total(state).terms]
     found = [*solution.states], [*spec.histories.recordings], [*solution.earthquakes.found]
     return (
         terms,
         spec_inputs(spec, QUERIES),
         traces(spec),
         found,
-        len(spectra.bucklings),
-        len(spectra.vibrations),
+        len(eigen.bucklings),
+        len(eigen.vibrations),
     )
 
 

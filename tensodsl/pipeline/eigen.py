@@ -7,8 +7,8 @@ import numpy as np
 
 from tensodsl.diagnostics import Diagnostic, NoSolution, Span, SpecError, error, warning
 from tensodsl.ir.arrays import Floats
+from tensodsl.ir.eigen import Buckling, BucklingProblem, Modes
 from tensodsl.ir.loading import Loading
-from tensodsl.ir.spectra import Buckling, BucklingProblem, Modes
 from tensodsl.ir.states import Equilibrium
 from tensodsl.ir.structure import Kind
 from tensodsl.language.model.results import BucklingRequest, ModesRequest, Results
@@ -26,7 +26,7 @@ from tensodsl.solvers.system.conditioning import IllConditioned
 from tensodsl.store.results import Store
 
 
-class Spectra:
+class EigenAnalyses:
     def __init__(
         self,
         spec: Spec,

@@ -12,10 +12,10 @@ from tensodsl.geometry.polygons import vector_areas
 from tensodsl.ir.arrays import Bools, Floats, Ints
 from tensodsl.ir.chambers import GasStates
 from tensodsl.ir.dynamics import Instant
+from tensodsl.ir.eigen import Buckling, Modes
 from tensodsl.ir.framework import Counts
 from tensodsl.ir.loading import Loading
 from tensodsl.ir.patterns import Pattern, PatternRequest, SewingRequest
-from tensodsl.ir.spectra import Buckling, Modes
 from tensodsl.ir.stages import Phase, bare_nodes
 from tensodsl.ir.states import Equilibrium, MembraneForces, Stability
 from tensodsl.ir.structure import Kind
@@ -29,7 +29,7 @@ from tensodsl.language.values.combinations import Combination, LoadCase, Terms
 from tensodsl.language.values.errors import ValueProblem
 from tensodsl.language.values.sets import SetKind
 from tensodsl.pipeline.earthquakes import Earthquakes
-from tensodsl.pipeline.eigen import Spectra
+from tensodsl.pipeline.eigen import EigenAnalyses
 from tensodsl.pipeline.findings.impacts import Impacts
 from tensodsl.pipeline.made_shape import made_shape
 from tensodsl.pipeline.patterns import Workshop
@@ -73,7 +73,7 @@ class Solution:
         self._equilibria: dict[StateKey, Equilibrium] = {}
         self.stage_ends: dict[LoadCase, SystemState] = {}
         self._absent: dict[Terms, dict[str, Bools]] = {}
-        self.spectra = Spectra(spec, reference, self, lambda: self.prestressed, self.origin, store)
+        self.eigen = EigenAnalyses(spec, reference, self, lambda: self.prestressed, self.origin, store)
         self.earthquakes = Earthquakes(spec, self, self._static_part, store)
         self._workshop = Workshop(spec, reference, store)
         self._is_pin_jointed = not (self.structure.beams or self.structure.membranes)
@@ -205,10 +205,10 @@ class Solution:
         return ({self.reference_label: self._at_rest} if self.reference.bending else {}) | self.equilibria()
 
     def buckling(self, request: BucklingRequest) -> Buckling:
-        return self.spectra.buckling(request)
+        return self.eigen.buckling(request)
 
     def modes(self, request: ModesRequest) -> Modes:
-        return self.spectra.modes(request)
+        return self.eigen.modes(request)
 
     def pattern(self, request: PatternRequest, faces: Ints) -> Pattern:
         return self._workshop.pattern(request, faces)

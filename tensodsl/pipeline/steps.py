@@ -103,7 +103,7 @@ def solve(
         solution.release()
         for number, request in enumerate(spec.bucklings.values()):
             doing = f"buckling under {request.state.name}"
-            solution.spectra.buckling(request, _step_progress(progress, doing, number, len(spec.bucklings)))
+            solution.eigen.buckling(request, _step_progress(progress, doing, number, len(spec.bucklings)))
         for number, modes in enumerate(spec.modes.values()):
             progress("finding the modes", number / len(spec.modes))
             solution.modes(modes)

@@ -9,6 +9,7 @@ from tensodsl.diagnostics import Span
 from tensodsl.ir.arrays import Bools, Floats, Ints
 from tensodsl.ir.chambers import GasStates
 from tensodsl.ir.earthquakes import SpectralResponse
+from tensodsl.ir.eigen import Buckling, BucklingMethod, Modes
 from tensodsl.ir.framework import Counts
 from tensodsl.ir.patterns import (
     Fitting,
@@ -19,7 +20,6 @@ from tensodsl.ir.patterns import (
     PatternRequest,
     SewingRequest,
 )
-from tensodsl.ir.spectra import Buckling, BucklingMethod, Modes
 from tensodsl.ir.states import Equilibrium, MembraneForces
 from tensodsl.language.model.envelope import Envelope
 from tensodsl.language.model.model import Model

@@ -9,8 +9,8 @@ import numpy as np
 from tensodsl import limits
 from tensodsl.diagnostics import Span
 from tensodsl.ir.dynamics import Start, TimePlan
+from tensodsl.ir.eigen import BucklingMethod
 from tensodsl.ir.framework import PrestressMethod, PrestressTarget
-from tensodsl.ir.spectra import BucklingMethod
 from tensodsl.language.evaluation.evaluator import Evaluator
 from tensodsl.language.evaluation.keywords import keywords
 from tensodsl.language.model.program import Deferred, Program

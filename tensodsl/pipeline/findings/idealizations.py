@@ -75,7 +75,7 @@ class Idealizations:
 
     def past_euler(self, least_force: Floats) -> Iterator[Diagnostic]:
         yield from self._about(
-            np.flatnonzero(-least_force > self.solution.spectra.euler_loads),
+            np.flatnonzero(-least_force > self.solution.eigen.euler_loads),
             "the compression passes the Euler load of {}, and the results take a strut or bar as straight",
             "give it a stiffer section, and set a goal on `member_buckling_factor` or on a code's check",
         )
@@ -164,7 +164,7 @@ class Idealizations:
 
     def _bent_struts(self, loaded: Equilibrium, load: Callable[[], Loading]) -> Iterator[Diagnostic]:
         """The strain is that at the radius of gyration, less what tension relieves, so the real one is greater."""
-        structure, euler = self.solution.structure, self.solution.spectra.euler_loads
+        structure, euler = self.solution.structure, self.solution.eigen.euler_loads
         if not len(hinged := np.flatnonzero(euler > 0)):
             return
         along = total_loads(structure, load(), self.solution.rest_lengths()).members[hinged]

@@ -8,8 +8,8 @@ import numpy as np
 
 from tensodsl.diagnostics import Diagnostic, warning
 from tensodsl.geometry.vectors import chords_between
+from tensodsl.ir.eigen import Buckling
 from tensodsl.ir.loading import combined
-from tensodsl.ir.spectra import Buckling
 from tensodsl.ir.states import Equilibrium
 from tensodsl.language.evaluation.slips import MOVEMENTS
 from tensodsl.language.model.membrane_results import triangle_areas
@@ -33,7 +33,7 @@ _FAR_TURNED = 0.5  # rad
 
 
 def vibration_findings(spec: Spec, solution: Solution) -> Iterator[Diagnostic]:
-    model, table, vibrations = spec.model, spec.model.membranes, solution.spectra.vibrations.values()
+    model, table, vibrations = spec.model, spec.model.membranes, solution.eigen.vibrations.values()
     if not (vibrations or spec.histories.recordings):
         return
     if model.triangles and len(faces := table.faces.values[np.isnan(table.added_mass.values)]):
@@ -104,11 +104,11 @@ def buckling_findings(spec: Spec, solution: Solution) -> Iterator[Diagnostic]:
     """Both tests start from the linear state at the critical load, which knows no stages."""
     is_strength_read = any(one.span.text in OF_STRENGTH for one in spec.goal_readings)
     may_yield = spec.program.goals and not is_strength_read and solution.strengths.has_yield_stress.any()
-    for request, found in solution.spectra.bucklings.values():
+    for request, found in solution.eigen.bucklings.values():
         factor = min((one for one in (found.factor, found.member_factor) if one is not None), default=0)
         if spec.stages.last or not factor or not (may_yield or request.method == "linear"):
             continue
-        problem = solution.spectra.buckling_problem(request)
+        problem = solution.eigen.buckling_problem(request)
         with suppress(SolverError):
             load = combined([(problem.held, 1), (problem.scaled, factor)])
             critical = solution.store.keeping(Statics(solution.reference.state).linear)(load)
@@ -130,7 +130,7 @@ def _changes_shape(solution: Solution, critical: Equilibrium) -> bool:
 def _snaps_sooner(solution: Solution, request: BucklingRequest, linear: Buckling) -> Iterator[Diagnostic]:
     if not linear.factor:
         return
-    problem = solution.spectra.buckling_problem(request)
+    problem = solution.eigen.buckling_problem(request)
     problem = replace(problem, method="nonlinear", largest_factor=_WELL_BELOW * linear.factor)
     if factor := solution.store.keeping(find_buckling)(solution.reference.hung, problem).factor:
         yield warning(

@@ -124,9 +124,9 @@ def _doubts(spec: Spec, solution: Solution, state: Combination, span: Span) -> I
 
 def _buckling_tells_of_struts(solution: Solution, state: Combination) -> bool:
     """Whether a `buckling` of just this load has found a strut past its Euler load, and so has its own warning."""
-    if state.terms not in solution.spectra.bucklings:
+    if state.terms not in solution.eigen.bucklings:
         return False
-    request, found = solution.spectra.bucklings[state.terms]
+    request, found = solution.eigen.bucklings[state.terms]
     return not request.held and found.member_factor is not None and found.member_factor < 1
 
 

@@ -111,7 +111,7 @@ def reference_findings(spec: Spec, solution: Solution) -> Iterator[Diagnostic]:
             "a strut must be prestressed in compression; a `bar` takes either sign",
         )
     if (force < 0).any() and solution.is_balanced:
-        first = int(np.argmax(-force > solution.spectra.euler_loads))
+        first = int(np.argmax(-force > solution.eigen.euler_loads))
         for finding in Idealizations(spec, solution, model.owner("member", first).span).past_euler(force):
             yield replace(finding, message=f"in the reference state {finding.message}")
     for index in reference.prestress.uneven_targets if reference.prestress else ():
@@ -170,7 +170,7 @@ def spectra_findings(spec: Spec, solution: Solution) -> Iterator[Diagnostic]:
     unstable = {
         solution.states[name].terms for name, one in solution.equilibria().items() if one.is_stable is False
     }
-    for terms, (request, found) in solution.spectra.bucklings.items():
+    for terms, (request, found) in solution.eigen.bucklings.items():
         overall = None if terms in unstable and not request.held else found.factor
         for what, factor in (("the structure", overall), ("a strut or bar", found.member_factor)):
             if factor is not None and factor < 1:
@@ -180,8 +180,8 @@ def spectra_findings(spec: Spec, solution: Solution) -> Iterator[Diagnostic]:
         if found.factor is None and found.ended_by == "no_convergence":
             message = f"no equilibrium is found beyond {figure(found.reached)} times {request.title}"
             yield warning(request.span, message)
-    yield from solution.spectra.cable_findings()
-    for asked, modes in solution.spectra.vibrations.values():
+    yield from solution.eigen.cable_findings()
+    for asked, modes in solution.eigen.vibrations.values():
         if count := int((modes.frequencies <= 0).sum()):
             yield warning(
                 asked.span,

@@ -8,7 +8,7 @@ import numpy as np
 from tensodsl.geometry.camber import from_chord
 from tensodsl.geometry.meshes import edges_and_uses
 from tensodsl.ir.arrays import Floats
-from tensodsl.ir.spectra import ModeShape
+from tensodsl.ir.eigen import ModeShape
 from tensodsl.ir.states import STATIONS, Equilibrium
 from tensodsl.language.plans.histories import Recording, Watch
 from tensodsl.language.values.combinations import Combination
@@ -127,16 +127,16 @@ def bows(displacements: Floats, segments: int) -> Floats:
 
 
 def mode_cases(outcome: Outcome) -> Iterator[Case]:
-    spectra = outcome.solution.spectra
+    eigen = outcome.solution.eigen
     for name, state in outcome.solution.equilibria().items():
         if state.stability and state.stability.mode is not None:
             case = _mode("Unstable motions", name, ModeShape(state.stability.mode, state.stability.bent))
             yield _as_it_stands(outcome, outcome.solution.states[name], case, state)
-    for request, found in spectra.bucklings.values():
+    for request, found in eigen.bucklings.values():
         if found.mode and found.factor is not None:
             case = _mode("Buckling", f"{request.state.name}, factor {figure(found.factor, 5)}", found.mode)
             yield _as_it_stands(outcome, request.state, case)
-    for wanted, modes in spectra.vibrations.values():
+    for wanted, modes in eigen.vibrations.values():
         group = f"Vibration under {wanted.state.name}" if wanted.state else "Vibration"
         for number, (frequency, shape) in enumerate(zip(modes.frequencies, modes.shapes, strict=True), 1):
             rate = "unstable" if frequency < 0 else f"{figure(frequency, 5)} Hz"

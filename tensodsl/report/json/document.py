@@ -7,7 +7,7 @@ import numpy as np
 
 from tensodsl.geometry.plan import hull_area
 from tensodsl.ir.arrays import Floats
-from tensodsl.ir.spectra import Buckling, Modes
+from tensodsl.ir.eigen import Buckling, Modes
 from tensodsl.ir.states import Equilibrium
 from tensodsl.ir.water import Pond
 from tensodsl.language.goals.queries import Shown, Verdict
@@ -59,7 +59,7 @@ def outcome_document(outcome: Outcome, optimum: Optimum | None = None) -> Data:
             "masses": solution.member_masses,
         },
         "groups": _groups(outcome),
-        **parts_and_spectra(outcome),
+        **parts_and_modes(outcome),
         "histories": {name: history_data(one) for name, one in spec.histories.recordings.items()},
         **({"response_spectra": shaken} if (shaken := earthquake_data(outcome)) else {}),
         **({"chambers": air} if (air := chamber_data(outcome)) else {}),
@@ -75,16 +75,16 @@ def outcome_document(outcome: Outcome, optimum: Optimum | None = None) -> Data:
     return _plain(document)
 
 
-def parts_and_spectra(outcome: Outcome) -> Data:
+def parts_and_modes(outcome: Outcome) -> Data:
     """Still as arrays, which is how Python has them."""
     solution, model, beams = outcome.solution, outcome.spec.model, outcome.solution.structure.beams
     return {
         "beams": beams and {"members": beams.members, "axes": beams.axes},
         "buckling": {
             request.state.name: _buckling(model, request, found)
-            for request, found in solution.spectra.bucklings.values()
+            for request, found in solution.eigen.bucklings.values()
         },
-        "modes": [_modes(request, modes) for request, modes in solution.spectra.vibrations.values()],
+        "modes": [_modes(request, modes) for request, modes in solution.eigen.vibrations.values()],
         "membranes": _membranes(model),
     }
 

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from itertools import islice
 
 from tensodsl.diagnostics import plural
-from tensodsl.ir.spectra import Buckling
+from tensodsl.ir.eigen import Buckling
 from tensodsl.language.model.model import Model
 from tensodsl.language.model.results import BucklingRequest
 from tensodsl.language.values.options import figure, unit_size
@@ -30,7 +30,7 @@ def path_point(model: Model, found: Buckling) -> str | None:
 def buckling_sections(outcome: Outcome, style: Style) -> Iterator[Section]:
     """The lowest factors first, if there are too many to plot."""
     model, unit = outcome.spec.model, outcome.spec.options.displacement_unit
-    results = list(outcome.solution.spectra.bucklings.values())
+    results = list(outcome.solution.eigen.bucklings.values())
     if len(results) > _MOST_PLOTS:
         results.sort(key=lambda one: one[1].reached if one[1].factor is None else one[1].factor)
     for number, (request, found) in enumerate(results[: style.most_rows]):
@@ -66,7 +66,7 @@ def _buckling_facts(model: Model, request: BucklingRequest, found: Buckling) -> 
 
 
 def mode_sections(outcome: Outcome, style: Style) -> Iterator[Section]:
-    for request, modes in list(outcome.solution.spectra.vibrations.values())[: style.most_rows]:
+    for request, modes in list(outcome.solution.eigen.vibrations.values())[: style.most_rows]:
         found = zip(modes.frequencies, modes.mass_shares, modes.shapes, strict=True)
         rows: list[list[str | Cell]] = [
             [

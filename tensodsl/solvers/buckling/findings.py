@@ -5,7 +5,7 @@ from typing import Literal
 
 import numpy as np
 
-from tensodsl.ir.spectra import Buckling
+from tensodsl.ir.eigen import Buckling
 from tensodsl.solvers.buckling.critical import Critical
 from tensodsl.solvers.buckling.scaled_load import Place
 from tensodsl.solvers.system.mode_shapes import first_of_greatest, mode_shape, movements

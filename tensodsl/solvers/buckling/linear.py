@@ -11,7 +11,7 @@ from functools import cached_property
 import numpy as np
 
 from tensodsl.ir.arrays import Floats
-from tensodsl.ir.spectra import BucklingProblem
+from tensodsl.ir.eigen import BucklingProblem
 from tensodsl.solvers.buckling.critical import Critical
 from tensodsl.solvers.buckling.findings import BOUNDLESS, Ending, Findings
 from tensodsl.solvers.buckling.measures import euler_shares

@@ -6,8 +6,8 @@ from dataclasses import replace
 import numpy as np
 
 from tensodsl.ir.arrays import Floats
+from tensodsl.ir.eigen import Buckling, BucklingProblem
 from tensodsl.ir.loading import combined
-from tensodsl.ir.spectra import Buckling, BucklingProblem
 from tensodsl.solvers.buckling.critical import Critical
 from tensodsl.solvers.buckling.findings import Findings
 from tensodsl.solvers.buckling.imperfection import with_imperfection

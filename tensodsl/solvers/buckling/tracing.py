@@ -6,7 +6,7 @@ from itertools import chain
 
 import numpy as np
 
-from tensodsl.ir.spectra import BucklingProblem
+from tensodsl.ir.eigen import BucklingProblem
 from tensodsl.solvers.buckling.arc_length import ArcLength, Outlook
 from tensodsl.solvers.buckling.critical import (
     ROUNDED,

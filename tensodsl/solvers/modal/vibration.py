@@ -6,8 +6,8 @@ import numpy as np
 from scipy import linalg, sparse
 
 from tensodsl.ir.arrays import Floats
+from tensodsl.ir.eigen import Modes
 from tensodsl.ir.loading import Loading
-from tensodsl.ir.spectra import Modes
 from tensodsl.ir.water import NO_WATER
 from tensodsl.solvers.elements.pond import PondLoad
 from tensodsl.solvers.elements.vectors import Loads

@@ -3,7 +3,7 @@
 import numpy as np
 
 from tensodsl.ir.arrays import Floats, Ints
-from tensodsl.ir.spectra import ModeShape
+from tensodsl.ir.eigen import ModeShape
 from tensodsl.ir.states import STATIONS
 from tensodsl.solvers.elements.vectors import lengths
 from tensodsl.solvers.system.layout import Layout

@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from tensodsl.ir.eigen import BucklingProblem
 from tensodsl.ir.loading import Loading
-from tensodsl.ir.spectra import BucklingProblem
 from tensodsl.solvers.buckling import find_buckling
 from tests.solvers.models import build, point
 

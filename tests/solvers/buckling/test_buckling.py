@@ -7,8 +7,8 @@ from hypothesis import strategies as st
 from scipy.optimize import brentq, minimize_scalar
 from scipy.spatial.transform import Rotation
 
+from tensodsl.ir.eigen import BucklingProblem
 from tensodsl.ir.loading import Loading, combined
-from tensodsl.ir.spectra import BucklingProblem
 from tensodsl.solvers.buckling import find_buckling
 from tensodsl.solvers.errors import Unsupported
 from tensodsl.solvers.statics import Statics

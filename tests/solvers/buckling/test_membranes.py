@@ -3,8 +3,8 @@ import pytest
 from numpy.testing import assert_allclose
 from scipy.special import jn_zeros
 
+from tensodsl.ir.eigen import BucklingProblem
 from tensodsl.ir.loading import Loading
-from tensodsl.ir.spectra import BucklingProblem
 from tensodsl.solvers.buckling import find_buckling
 from tensodsl.solvers.modal import find_modes
 from tests.solvers.models import point

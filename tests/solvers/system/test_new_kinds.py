@@ -7,8 +7,8 @@ import pytest
 from numpy.testing import assert_allclose
 
 from tensodsl.ir.dynamics import TimePlan
+from tensodsl.ir.eigen import BucklingProblem
 from tensodsl.ir.loading import Loading
-from tensodsl.ir.spectra import BucklingProblem
 from tensodsl.solvers.buckling import find_buckling
 from tensodsl.solvers.dynamics import integrate
 from tensodsl.solvers.elements.interface import Elements, Response, Traits

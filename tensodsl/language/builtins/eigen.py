@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from tensodsl import limits
-from tensodsl.ir.spectra import Buckling
+from tensodsl.ir.eigen import Buckling
 from tensodsl.ir.structure import Kind
 from tensodsl.language.evaluation import properties
 from tensodsl.language.evaluation.context import Context
