@@ -59,3 +59,31 @@ def test_with_no_feasible_design_the_nearest_is_kept():
     best = searched(resizing, FAN + "goal sag: abs(tip.uz) <= 0.01 mm under pull\n").best
     assert best.score.violation > 0
     assert best.design[1] == 3
+
+
+HANGER = """
+material steel { E = 200 GPa, density = 7850 kg/m^3 }
+section thin { material = steel, area = 100 mm^2 }
+section thick { material = steel, area = 400 mm^2 }
+section twin { material = steel, area = 400 mm^2 }
+fn rods() = [section(material = steel, area = a) for a in [100, 400] mm^2]
+param chosen = thin
+node top = (0, 0, 0) m
+node low = (0, 0, -1) m
+bar rod: top -- low { section = chosen }
+support [top, low]: pinned
+minimize total_mass
+"""
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "vary chosen: [thin, thick]\ngoal picked: chosen == thick and chosen != twin",
+        "vary chosen: [thin, thick]\ngoal picked: rod.section == thick and chosen.material == steel",
+        "size rod: rods()\ngoal picked: rod.section == rods()[2]",
+    ],
+)
+def test_a_chosen_section_equals_the_one_that_each_design_makes_again(text):
+    _, score_cache = opened(HANGER + text)
+    assert [score.violation == 0 for score in score_cache([(0.0,), (1.0,)])] == [False, True]

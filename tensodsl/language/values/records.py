@@ -80,7 +80,24 @@ class Record:
         return replace(self, label=label, is_declared=True)
 
     def equals(self, other: Value) -> Truth | None:
-        return Truth(self.fields is other.fields) if isinstance(other, Record) else None
+        return Truth(self.is_same_as(other)) if isinstance(other, Record) else None
+
+    def is_same_as(self, other: Record) -> bool:
+        """One is another name for the other, or both have one name and the same properties.
+
+        That holds for a record that is made again, as each design of an optimization makes it.
+        """
+        if self.fields is other.fields:
+            return True
+        is_alike = (self.label, self.fields.keys()) == (other.label, other.fields.keys())
+        return is_alike and all(_are_equal(one, other.fields[name]) for name, one in self.fields.items())
+
+
+def _are_equal(first: Value, second: Value) -> bool:
+    """Of one property in two records."""
+    if isinstance(first, Record):
+        return first.is_same_as(second)
+    return np.array_equal(first.value, second.value) if isinstance(first, Quantity) else first == second
 
 
 def field_kind(kind: str, name: str) -> d.Dimension | str:
@@ -235,7 +252,7 @@ class Records:
     def equals(self, other: Value) -> Truth | None:
         if not isinstance(other, Record):
             return None
-        same = np.array([record is not None and record.fields is other.fields for record in self.table], bool)
+        same = np.array([record is not None and record.is_same_as(other) for record in self.table], bool)
         return Truth(same[self.which], self.over)
 
 
