@@ -62,7 +62,8 @@ class StateChecks:
 
     def _refuse_misplaced_spectra(self, states: list[Combination]) -> None:
         uses = [(state, "a time history", state.span) for state in states if self._is_dynamic(state)]
-        uses += [(one.state, "`buckling`", one.span) for one in self._evaluator.bucklings.values()]
+        for request in self._evaluator.bucklings.values():
+            uses += [(load, "`buckling`", request.span) for load in (request.state, request.held) if load]
         uses += [(one.state, "`modes`", one.span) for one in self._evaluator.modes.values() if one.state]
         for state, use, span in uses:
             for problem in misplaced_spectra(self.cases.spectra, state, use):

@@ -348,6 +348,7 @@ def test_the_optimizer_sizes_for_a_spectrum():
         ("stage s { response_spectrum: flat { along = up } }", "a stage cannot take"),
         (f"{QUAKE}stage s {{ apply quake }}", "a stage cannot take `quake`"),
         (f"{QUAKE}buckling quake", "`buckling` cannot take `quake`"),
+        (f"{QUAKE}load w {{ self_weight }}\nbuckling w {{ held = quake }}", "`buckling` cannot take `quake`"),
         (f"{QUAKE}modes 1 under quake", "`modes` cannot take `quake`"),
         (
             f'{QUAKE}analyze {{ method = "dynamic", duration = 1 s, step = 1 s }}',
