@@ -46,14 +46,7 @@ _EACH_PIECE = "{panel}"  # in the name of a file of patterns
 def execute(options: argparse.Namespace) -> int:
     refuse_outputs(options, "json", "html", "pdf", "patterns", "checkpoint")
     options.spec = options.specs[0]
-    check_writable(options.json, options.spec)
-    _check_checkpoint(options)
-    _check_html(options)
-    _check_pdf(options)
-    for name in options.patterns:
-        if Path(name).suffix.lower() not in WRITERS:
-            raise OutputError(f"cannot tell the format of {name}: end its name with {' or '.join(WRITERS)}")
-        check_writable(name, options.spec)
+    _check_outputs(options)
     if options.watch or len(options.specs) > 1:
         collect_as_usual()
     return watch(options.specs, lambda: _run(options)) if options.watch else _run(options)
@@ -119,33 +112,27 @@ def _run_fully(options: argparse.Namespace) -> int:
     return _INTERRUPTED if optimum and optimum.interrupted else 0 if outcome.ok else 1
 
 
-def _check_pdf(options: argparse.Namespace) -> None:
-    if options.pdf is None:
-        return
-    check_writable(options.pdf, options.spec)
-    others = filter(None, (options.json, options.html, options.checkpoint, *options.patterns))
-    if options.pdf == "-" or os.path.realpath(options.pdf) in map(os.path.realpath, others):
-        raise OutputError("--pdf needs a file of its own")
-    if not has_typst():
+def _check_outputs(options: argparse.Namespace) -> None:
+    """Before the work, so that none is lost."""
+    outputs = [(flag, getattr(options, flag)) for flag in ("json", "checkpoint", "html", "pdf")]
+    outputs += [("patterns", name) for name in options.patterns]
+    if options.checkpoint and options.watch:
+        raise OutputError("--checkpoint cannot go with --watch, as a changed spec cannot resume a search")
+    writers: dict[str, str] = {}  # the first flag to name each path
+    for flag, name in outputs:
+        if name is None:
+            continue
+        if flag == "patterns" and Path(name).suffix.lower() not in WRITERS:
+            raise OutputError(f"cannot tell the format of {name}: end its name with {' or '.join(WRITERS)}")
+        if flag in ("checkpoint", "pdf") and name == "-":
+            raise OutputError(f"--{flag} needs a file of its own")
+        check_writable(name, options.spec)
+        if (other := writers.setdefault(os.path.realpath(name), flag)) != flag:
+            raise OutputError(f"--{flag} needs a file of its own, but --{other} also goes to {name}")
+    if options.pdf and not has_typst():
         raise OutputError(
             "--pdf needs Typst: install it with `pip install typst`, or as the extra `tensodsl[pdf]`"
         )
-
-
-def _check_html(options: argparse.Namespace) -> None:
-    check_writable(options.html, options.spec)
-    others = map(os.path.realpath, filter(None, (options.json, options.checkpoint, *options.patterns)))
-    if options.html and os.path.realpath(options.html) in others:
-        raise OutputError(f"--html needs a place of its own, but another output also goes to {options.html}")
-
-
-def _check_checkpoint(options: argparse.Namespace) -> None:
-    name = options.checkpoint
-    check_writable(name, options.spec)
-    if name and options.watch:
-        raise OutputError("--checkpoint cannot go with --watch, as a changed spec cannot resume a search")
-    if name == "-" or (name and options.json and Path(name).resolve() == Path(options.json).resolve()):
-        raise OutputError("--checkpoint needs a file of its own")
 
 
 def _optimize(spec: Spec, options: argparse.Namespace, progress: Progress, store: Store) -> Optimum:

@@ -90,6 +90,13 @@ def test_the_page_replaces_no_input_and_no_other_output(spec):
     assert spec.read_text() == HANGER and not page.exists()
 
 
+@pytest.mark.parametrize("flag", ["--json", "--html", "--pdf", "--checkpoint"])
+def test_no_output_shares_a_file_with_the_patterns(spec, flag):
+    drawing = spec.with_suffix(".svg")
+    ran = tns("run", spec, flag, drawing, "--patterns", drawing)
+    assert ran.code == 2 and f"but {flag} also goes to" in ran.err and not drawing.exists()
+
+
 @given(st.floats(-1e30, 1e30), st.floats(0, 1e30))
 def test_a_few_ticks_cover_any_range(low, span):
     ticks = round_ticks(low, low + span)
