@@ -86,3 +86,15 @@ def centroids(faces: Polygons, points: Array) -> Array:
     offsets = (points[faces.sides].sum(axis=1) - 2 * means[faces.owners]) / 3
     totals = faces.total(weights)
     return means + faces.total(weights[:, None] * offsets) / np.where(totals > 0, totals, 1)[:, None]
+
+
+def overlaid_fans(faces: Polygons) -> tuple[Array, Array]:
+    """Triangles (t, 3), as places among the corners, and their shares. A fan from each corner favours none."""
+    slots, shares = [np.zeros((0, 3), np.intp)], [np.zeros(0)]
+    for size in np.unique(faces.sizes):
+        fans = size if size > 4 else size - 2  # the others would repeat these
+        fan = np.array([(0, corner, corner + 1) for corner in range(1, size - 1)])
+        pattern = (fan + np.arange(fans)[:, None, None]) % size
+        slots.append((faces.starts[:-1][faces.sizes == size, None, None, None] + pattern).reshape(-1, 3))
+        shares.append(np.full(len(slots[-1]), 1 / fans))
+    return np.vstack(slots), np.concatenate(shares)

@@ -18,3 +18,8 @@ def extent_of(points: Floats) -> Floats:
 def first_largest(sizes: Floats) -> int:
     """The first that is the largest but for rounding, so that symmetric copies give a steady answer."""
     return int(np.argmax(sizes >= (1 - 1e-9) * sizes.max()))
+
+
+def greatest_in_size(least: Floats, greatest: Floats) -> Floats:
+    """The end of each range that is further from zero, with its sign."""
+    return np.where(-least > greatest, least, greatest)

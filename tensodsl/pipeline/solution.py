@@ -9,7 +9,7 @@ import numpy as np
 
 from tensodsl.diagnostics import NoSolution
 from tensodsl.geometry.polygons import vector_areas
-from tensodsl.ir.arrays import Bools, Floats, Ints
+from tensodsl.ir.arrays import Bools, Floats, Ints, greatest_in_size
 from tensodsl.ir.chambers import GasStates
 from tensodsl.ir.dynamics import Instant
 from tensodsl.ir.eigen import Buckling, Modes
@@ -258,16 +258,16 @@ class Solution:
     @cached_property
     def _at_rest(self) -> Equilibrium:
         reference, force = self.reference, self.reference.state.force
-        (least, most), chambers = reference.force_range.T, self.structure.chambers
+        gas = None
+        if chambers := self.structure.chambers:
+            gas = GasStates(chambers.pressure, chambers.walls.volumes(self.structure.positions))
         return Equilibrium(
             displacements=np.zeros_like(self.structure.positions),
             reactions=reference.reactions,
-            force=np.where(-least > most, least, most),
+            force=greatest_in_size(*reference.force_range.T),
             force_range=reference.force_range,
             bending=reference.bending,
-            gas=GasStates(chambers.pressure, chambers.walls.volumes(self.structure.positions))
-            if chambers
-            else None,
+            gas=gas,
             length=reference.length,
             sag=np.zeros_like(force),
             slack=(self.structure.members.kind == Kind.CABLE) & (force <= 0),

@@ -3,28 +3,17 @@
 import numpy as np
 
 from tensodsl.geometry.numbering import edge_keys, least_connected
-from tensodsl.geometry.polygons import Array, Polygons
+from tensodsl.geometry.polygons import Array, Polygons, overlaid_fans
 from tensodsl.geometry.winding import consistent_winding, shared_sides
 from tensodsl.ir.chambers import Enclosure
 
 _FLAT = 1e-6  # of the cube of its size: a surface that holds less is flat
 
 
-def fanned(faces: Polygons) -> tuple[Array, Array, Array]:
-    """Triangles, their shares and their faces. A fan starts from each corner, so that none is favoured."""
-    parts = []
-    for size in np.unique(faces.sizes):
-        which, starts = np.flatnonzero(faces.sizes == size), int(size - 2 if size < 5 else size)
-        pattern = np.array([[s, s + i, s + i + 1] for s in range(starts) for i in range(1, size - 1)]) % size
-        corners = faces.corners[faces.starts[which, None, None] + pattern].reshape(-1, 3)
-        parts.append((corners, np.full(len(corners), 1 / starts), which.repeat(len(pattern))))
-    corners, shares, owners = map(np.concatenate, zip(*parts, strict=True))
-    return corners, shares, owners
-
-
 def enclosure_of(faces: Polygons, spaces: Array) -> tuple[Enclosure, Array]:
     """Of faces that look outward, each in one space. And the face of each triangle."""
-    corners, shares, owners = fanned(faces)
+    slots, shares = overlaid_fans(faces)
+    corners, owners = faces.corners[slots], faces.owners[slots[:, 0]]
     count, reach = int(spaces.max()) + 1, faces.corners.max() + 1
     # Spaces may share nodes, so each has its own numbers for them.
     apart = Polygons(faces.starts, faces.corners + reach * spaces[faces.owners])

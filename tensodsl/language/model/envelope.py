@@ -13,10 +13,11 @@ from typing import NamedTuple
 import numpy as np
 
 from tensodsl.geometry.camber import from_chord
-from tensodsl.ir.arrays import Floats
+from tensodsl.ir.arrays import Floats, greatest_in_size
 from tensodsl.ir.earthquakes import Change, SpectralResponse
 from tensodsl.ir.states import Equilibrium, FoundStations, MembraneForces
 from tensodsl.ir.structure import Kind
+from tensodsl.language.model.membrane_results import principal_forces
 from tensodsl.language.model.model import Model
 from tensodsl.language.model.stresses import greatest_along
 from tensodsl.language.values.errors import EvaluationError
@@ -44,7 +45,7 @@ class Bounds(NamedTuple):
     @property
     def peak(self) -> Floats:
         """The value of greatest size."""
-        return np.where(-self.least > self.greatest, self.least, self.greatest)
+        return greatest_in_size(self.least, self.greatest)
 
 
 class Envelope:
@@ -85,7 +86,7 @@ class Envelope:
         def shifted(by: Floats) -> Equilibrium:
             force_range = static.force_range + by[:, None]
             least, most = force_range.T
-            force, slack = np.where(-least > most, least, most), static.slack | (is_shaken & (least <= 0))
+            force, slack = greatest_in_size(least, most), static.slack | (is_shaken & (least <= 0))
             return replace(static, force=force, force_range=force_range, slack=slack, bending=bendings[0])
 
         relieved = shifted(-np.clip(static.force, -size, size))
@@ -102,12 +103,9 @@ class Envelope:
         for signs in product((-1, 1), repeat=3):
             forces = np.column_stack([cloth.forces[:, :2], shear]) + signs * size
             forces[:, 2] = np.maximum(forces[:, 2], 0)
-            middle, radius = (
-                forces[:, :2].mean(axis=1),
-                np.hypot((forces[:, 0] - forces[:, 1]) / 2, forces[:, 2]),
-            )
-            slack = cloth.slack | (can_wrinkle & (middle + radius <= 0))
-            wrinkled = ~slack & (cloth.wrinkled | (can_wrinkle & (middle < radius)))
+            n1, n2 = principal_forces(forces)
+            slack = cloth.slack | (can_wrinkle & (n1 <= 0))
+            wrinkled = ~slack & (cloth.wrinkled | (can_wrinkle & (n2 < 0)))
             states.append(replace(self.static, fabric=MembraneForces(forces, wrinkled, slack)))
         return states
 

@@ -25,6 +25,13 @@ def _areas(points: Floats, corners: Ints) -> Floats:
     return np.linalg.norm(doubled_areas(points, corners), axis=1) / 2
 
 
+def principal_forces(forces: Floats) -> tuple[Floats, Floats]:
+    """The greater and the lesser, from warp, weft and shear (t, 3), by Mohr's circle."""
+    warp, weft, shear = forces.T
+    centre, radius = (warp + weft) / 2, np.hypot((warp - weft) / 2, shear)
+    return centre + radius, centre - radius
+
+
 def von_mises(forces: Floats) -> Floats:
     """From warp, weft and shear (t, 3)."""
     warp, weft, shear = forces.T
@@ -51,9 +58,8 @@ class MembraneResults:
 
     @cached_property
     def _principal(self) -> dict[str, Floats]:
-        warp, weft, shear = self._triangles.forces.T
-        middle, radius = (warp + weft) / 2, np.hypot((warp - weft) / 2, shear)
-        return {"n1": middle + radius, "n2": middle - radius}
+        n1, n2 = principal_forces(self._triangles.forces)
+        return {"n1": n1, "n2": n2}
 
     @property
     def wrinkled_area(self) -> Floats:

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from tensodsl.ir.arrays import Floats
+from tensodsl.ir.arrays import Floats, greatest_in_size
 
 _BUCKETS = 120
 _MOST_FRAMES, _FEWEST_FRAMES, _FILMED_VALUES = 600, 20, 1_000_000
@@ -34,7 +34,7 @@ class Statistics:
     @property
     def peak(self) -> Floats:
         """The value of greatest size."""
-        return np.where(-self.least > self.greatest, self.least, self.greatest)
+        return greatest_in_size(self.least, self.greatest)
 
 
 class Film:

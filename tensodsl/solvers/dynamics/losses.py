@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tensodsl.ir.arrays import Bools, Floats
+from tensodsl.ir.arrays import Bools, Floats, greatest_in_size
 from tensodsl.ir.loading import Loading, Loss
 from tensodsl.ir.states import Equilibrium
 from tensodsl.solvers.dynamics.configuration import Configuration, LoadAtTime
@@ -79,8 +79,7 @@ class Remains:
         if not self.fading:
             return found
         force_range = sum((one.share(time) * one.force_range for one in self.fading), found.force_range)
-        least, most = force_range.T
-        return replace(found, force_range=force_range, force=np.where(-least > most, least, most))
+        return replace(found, force_range=force_range, force=greatest_in_size(*force_range.T))
 
 
 def _stripped(model: Model) -> Bools:

@@ -6,9 +6,9 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
-from tensodsl.geometry.polygons import Polygons, vector_areas
+from tensodsl.geometry.polygons import Polygons, overlaid_fans, vector_areas
 from tensodsl.geometry.ponding import Drainage, undersides
-from tensodsl.ir.arrays import Floats, Ints
+from tensodsl.ir.arrays import Floats
 from tensodsl.ir.water import Filling, Pond, StandingWater
 from tensodsl.solvers.elements.interface import FollowerLoad
 from tensodsl.solvers.elements.pond import Cladding, PondLoad
@@ -27,7 +27,7 @@ def pond_load(layout: Layout, filling: Filling) -> PondLoad | None:
     named = named[~undersides(faces.take(named), layout.positions)]
     clad = named[is_cladding(structure)[named]]
     panels = faces.take(clad)
-    slots, share = _overlaid_fans(panels)
+    slots, share = overlaid_fans(panels)
     corners, face = panels.corners[slots], clad[panels.owners[slots[:, 0]]]
     if cloth := structure.membranes:
         own = np.isin(cloth.face, named)
@@ -39,18 +39,6 @@ def pond_load(layout: Layout, filling: Filling) -> PondLoad | None:
     drainage = Drainage.of(faces.take(named), Polygons.of_rows(corners))
     origin = structure.positions[0] - layout.positions[0]
     return PondLoad(corners, np.zeros(()), filling, face, share, drainage, cladding, layout.positions, origin)
-
-
-def _overlaid_fans(faces: Polygons) -> tuple[Ints, Floats]:
-    """Triangles (t, 3), as places among the corners, and their shares: a fan from each corner favours none."""
-    slots, shares = [np.zeros((0, 3), np.intp)], [np.zeros(0)]
-    for size in np.unique(faces.sizes):
-        fans = size if size > 4 else size - 2  # the others would repeat these
-        fan = np.array([(0, corner, corner + 1) for corner in range(1, size - 1)])
-        pattern = (fan + np.arange(fans)[:, None, None]) % size
-        slots.append((faces.starts[:-1][faces.sizes == size, None, None, None] + pattern).reshape(-1, 3))
-        shares.append(np.full(len(slots[-1]), 1 / fans))
-    return np.vstack(slots), np.concatenate(shares)
 
 
 def standing_water(

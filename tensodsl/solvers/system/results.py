@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from tensodsl.ir.arrays import Floats
+from tensodsl.ir.arrays import Floats, greatest_in_size
 from tensodsl.ir.states import Bending, Equilibrium, MembraneForces
 from tensodsl.solvers.elements.beam.rotations import Rotation
 from tensodsl.solvers.elements.bearings import OneWayResponse
@@ -39,7 +39,7 @@ def equilibrium_of(
         stations = beam_stations(frame, results)
         bending = Bending(rotations - frame.free_rotations.part_of(rotations), moments, stations)
     force_range[model.gone.members] = 0
-    relative, (least, most) = chords.relative(state.displacement), force_range.T
+    relative = chords.relative(state.displacement)
     cloth, fabric = model.structure.membranes, results.membranes
     if cloth and not fabric:
         fabric = MembraneForces.at_rest(np.zeros((len(cloth.face), 3)))
@@ -47,7 +47,7 @@ def equilibrium_of(
     return Equilibrium(
         displacements=np.where(model.bare[:, None], 0, state.displacement[: model.node_count]),
         reactions=reactions[: model.node_count],
-        force=np.where(-least > most, least, most),
+        force=greatest_in_size(*force_range.T),
         force_range=force_range,
         length=along if model.linear else lengths(chords.chord + relative),
         sag=results.sag,
