@@ -37,6 +37,11 @@ class Supports:
         return found | self.springs.any(axis=(1, 2)) if self.springs.any() else found
 
 
+def held_projections(supports: Supports) -> Floats:
+    """(n, 3, 3): on the held axes of each node."""
+    return (supports.axes * supports.held[:, :, None]).transpose(0, 2, 1) @ supports.axes
+
+
 def principal_springs(springs: Floats) -> tuple[Floats, Floats]:
     """Of (..., 3, 3) springs: three directions as rows, and the stiffness along each, which is 0 if it is rounding."""
     sizes, axes = np.linalg.eigh(springs)
@@ -189,6 +194,11 @@ class Beams:
         if not self.bent:
             return straight
         return np.where(self.is_bent[:, None, None, None], self.bent.at_ends, straight)
+
+    def have_stiffness(self, members: Members) -> Bools:
+        """(b,): whether EA, GJ and both EI are known."""
+        needed = members.axial_stiffness[self.members], self.torsion_stiffness, *self.bending_stiffness.T
+        return np.asarray(np.isfinite(needed).all(axis=0))
 
     def take(self, which: Ints) -> "Beams":
         arrays = {name: one[which] for name, one in vars(self).items() if isinstance(one, np.ndarray)}

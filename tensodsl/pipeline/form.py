@@ -14,7 +14,7 @@ from tensodsl.language.statements.chambers import chamber_aims
 from tensodsl.language.values.options import figure, measure
 from tensodsl.pipeline.refusals import group_names
 from tensodsl.solvers.errors import NoForm, TooLarge
-from tensodsl.solvers.system.dofs import with_springs_held
+from tensodsl.solvers.system.dofs import on_rigid_supports
 from tensodsl.store.questions import Asked
 from tensodsl.store.results import Store
 
@@ -26,15 +26,11 @@ def weightless_where_unknown(structure: Structure) -> Structure:
 
 def form_of(spec: Spec, plan: FormPlan, store: Store, scale: float = 1.0) -> FoundForm:
     """With `scale` times the prestress and the forces that the spec prescribes."""
-    supports = with_springs_held(spec.structure.supports)
-    supports.held[plan.standing] = True
-    turning = spec.structure.rotation_supports and with_springs_held(spec.structure.rotation_supports)
-    structure = replace(
-        weightless_where_unknown(spec.structure), supports=supports, rotation_supports=turning
-    )
+    structure = on_rigid_supports(weightless_where_unknown(spec.structure))
+    structure.supports.held[plan.standing] = True
     symmetry = None
     if plan.method in FREE_STANDING:
-        symmetry = whole_symmetry(spec.model, supports if plan.method == "kinematic" else None)
+        symmetry = whole_symmetry(spec.model, structure.supports if plan.method == "kinematic" else None)
     given = replace(plan.prescribed, q=scale * plan.prescribed.q, force=scale * plan.prescribed.force)
     problem = FormProblem(
         structure,

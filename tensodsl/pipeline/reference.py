@@ -21,7 +21,7 @@ from tensodsl.solvers.errors import NoPrestress, TooLarge
 from tensodsl.solvers.prestress import find_bending_prestress, find_prestress
 from tensodsl.solvers.statics.sag_allowance import with_sag_allowance
 from tensodsl.solvers.system.balance import reference_balance
-from tensodsl.solvers.system.dofs import with_springs_held
+from tensodsl.solvers.system.dofs import on_rigid_supports
 from tensodsl.store.results import NO_STORE, Store
 
 _OUT_OF_BALANCE = 1e-3  # of the largest member force
@@ -280,11 +280,7 @@ def _with_springs_preloaded(state: ReferenceState) -> ReferenceState:
     structure, turning = state.structure, state.structure.rotation_supports
     if not (structure.supports.springs.any() or (turning and turning.springs.any())):
         return state
-    rigid = replace(
-        structure,
-        supports=with_springs_held(structure.supports),
-        rotation_supports=turning and with_springs_held(turning),
-    )
+    rigid = on_rigid_supports(structure)
     on_rigid, on_held = (reference_balance(replace(state, structure=one)) for one in (rigid, structure))
     if on_rigid.bending and on_held.bending:
         state = replace(

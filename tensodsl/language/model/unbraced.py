@@ -5,7 +5,7 @@ import numpy as np
 from tensodsl.geometry.runs import run_numbers
 from tensodsl.geometry.vectors import chords_between, normalized
 from tensodsl.ir.arrays import Bools, Floats, Ints
-from tensodsl.ir.structure import Supports
+from tensodsl.ir.structure import Supports, held_projections
 from tensodsl.language.model.model import Model
 
 _IN_LINE = np.cos(np.radians(30))  # a sharper bend is the corner of a frame
@@ -31,7 +31,6 @@ def unbraced_lengths(model: Model, positions: Floats) -> Floats:
 
 
 def _held_across(supports: Supports, nodes: Ints, along: Floats) -> Bools:
-    axes, springs = supports.axes[nodes], supports.springs[nodes]
-    restraint = np.einsum("nk,nki,nkj->nij", supports.held[nodes], axes, axes)
+    restraint, springs = held_projections(supports)[nodes], supports.springs[nodes]
     restraint += springs @ np.linalg.pinv(springs, hermitian=True)
     return np.linalg.eigvalsh(restraint + along[:, :, None] * along[:, None])[:, 0] > _HOLDS

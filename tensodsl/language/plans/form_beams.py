@@ -5,7 +5,7 @@ import numpy as np
 from tensodsl.geometry.runs import run_numbers
 from tensodsl.ir.arrays import Bools
 from tensodsl.ir.forms import ElasticBeams
-from tensodsl.ir.structure import Beams, Structure
+from tensodsl.ir.structure import Beams, Structure, held_projections
 from tensodsl.language.evaluation.evaluator import Evaluator
 from tensodsl.language.model.model import Model
 
@@ -19,16 +19,8 @@ def elastic_beams(evaluator: Evaluator, structure: Structure) -> ElasticBeams | 
         return None
     stated = {name: column.values[beams.members] for name, column in model.stated.items()}
     bare = np.isnan(list(stated.values())).all(axis=0) & np.isnan(model.q_bounds.values[beams.members, 0])
-    needed = (
-        structure.members.axial_stiffness[beams.members],
-        beams.torsion_stiffness,
-        *beams.bending_stiffness.T,
-    )
-    stiff, preset, straight = (
-        np.isfinite(needed).all(axis=0),
-        model.beams.preset.values,
-        model.beams.straight.values,
-    )
+    stiff = beams.have_stiffness(structure.members)
+    preset, straight = model.beams.preset.values, model.beams.straight.values
     for faulty, message, hint in (
         (preset & straight, "{} cannot be both `preset` and `straight`", "a straight rod finds its own shape"),
         (preset & ~bare, "`preset` keeps {} as drawn, so it can prescribe nothing", "remove what it prescribes"),
@@ -58,8 +50,7 @@ def _bending_from_clamps(model: Model, structure: Structure, beams: Beams, candi
     if supports is None or not candidates.any():
         return candidates & False
     members, ends = beams.members[candidates], structure.members.ends
-    sprung = (supports.springs != 0) * np.eye(3)
-    holds = (supports.axes * supports.held[:, :, None]).mT @ supports.axes + sprung
+    holds = held_projections(supports) + (supports.springs != 0) * np.eye(3)
     across = beams.axes[candidates, 1:]
     held = np.einsum("bki,beij,bkj->bek", across, holds[ends[members]], across) > _HELD
     spliced, clamps = model.splices(members), np.zeros(ends.shape, bool)

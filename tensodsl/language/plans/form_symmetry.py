@@ -3,7 +3,7 @@
 import numpy as np
 
 from tensodsl.ir.forms import Symmetry
-from tensodsl.ir.structure import Supports
+from tensodsl.ir.structure import Supports, held_projections
 from tensodsl.language.model.images import member_images, node_images
 from tensodsl.language.model.model import Model
 
@@ -20,7 +20,7 @@ def whole_symmetry(model: Model, supports: Supports | None) -> Symmetry | None:
     for values in (model.member_kind.values, *(column.values for column in model.stated.values())):
         kept &= np.isclose(values[members], values, rtol=1e-9, atol=0, equal_nan=True).all(axis=1)
     if supports is not None:
-        holds = np.einsum("nk,nki,nkj->nij", supports.held, supports.axes, supports.axes)
+        holds = held_projections(supports)
         turns = operations[:, None, :3, :3]
         kept &= np.abs(turns @ holds @ turns.swapaxes(2, 3) - holds[images]).max(axis=(1, 2, 3)) < 1e-9
     return Symmetry(operations[kept], images[kept]) if kept.sum() > 1 else None

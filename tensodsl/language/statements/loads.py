@@ -8,7 +8,7 @@ from tensodsl import limits
 from tensodsl.geometry.operations import mirrors, turn_vectors
 from tensodsl.ir.arrays import Floats, Ints
 from tensodsl.ir.loading import Loading, Loss
-from tensodsl.ir.structure import Pieces, Supports
+from tensodsl.ir.structure import Pieces, Supports, held_projections
 from tensodsl.language.evaluation.along import Along
 from tensodsl.language.evaluation.evaluator import Evaluator
 from tensodsl.language.evaluation.keywords import keywords
@@ -177,8 +177,7 @@ def _loss(evaluator: Evaluator, statement: s.Remove, scope: Scope) -> Loss:
 
 
 def _check_held(evaluator: Evaluator, supports: Supports, nodes: Ints, movements: Floats) -> None:
-    axes, springs = supports.axes[nodes], supports.springs[nodes]
-    restraint = np.einsum("nk,nki,nkj->nij", supports.held[nodes], axes, axes)
+    restraint, springs = held_projections(supports)[nodes], supports.springs[nodes]
     restraint += springs / np.maximum(np.einsum("nii->n", springs), 1e-300)[:, None, None]
     held_part = restraint @ np.linalg.pinv(restraint, rcond=1e-13, hermitian=True) @ movements[..., None]
     free_part = movements - held_part[..., 0]

@@ -5,8 +5,8 @@ from typing import Any
 import numpy as np
 
 from tensodsl.ir.arrays import Bools, Floats, Ints
-from tensodsl.ir.structure import Beams, Structure
-from tensodsl.solvers.system.dofs import held_projections, with_springs_held
+from tensodsl.ir.structure import Beams, Structure, held_projections
+from tensodsl.solvers.system.dofs import with_springs_held
 from tensodsl.solvers.system.free_rotations import find_free_rotations
 
 RIGID = 1e6  # times the stiffest member: a spring that stands for a support

@@ -11,6 +11,7 @@ import numpy as np
 
 from tensodsl.ir.arrays import Floats
 from tensodsl.ir.forms import FormMethod, FormProblem, FoundForm
+from tensodsl.ir.structure import held_projections
 from tensodsl.solvers.elements.incidence import incidence
 from tensodsl.solvers.elements.vectors import lengths
 from tensodsl.solvers.errors import NoForm
@@ -18,7 +19,6 @@ from tensodsl.solvers.formfinding.shared import symmetric
 from tensodsl.solvers.formfinding.shared.equilibrium import EquilibriumSystem, FormFinder
 from tensodsl.solvers.formfinding.shared.network import Network
 from tensodsl.solvers.formfinding.tensegrity import adaptive_force_density, shared
-from tensodsl.solvers.system.dofs import held_projections
 
 _Strategy = Callable[[FormProblem, np.random.Generator], Floats]
 _WORK = 240  # starts × nodes, which bounds the time that a refusal takes

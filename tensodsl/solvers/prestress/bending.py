@@ -23,7 +23,7 @@ from tensodsl.solvers.prestress.orbits import Orbits
 from tensodsl.solvers.prestress.skeleton import Skeleton
 from tensodsl.solvers.prestress.space import Space, listed
 from tensodsl.solvers.statics.preset import preset_beams
-from tensodsl.solvers.system.dofs import pinned, with_springs_held
+from tensodsl.solvers.system.dofs import on_rigid_supports, pinned
 
 
 class _OnSkeleton(Framework):
@@ -47,12 +47,8 @@ def find_bending_prestress(
 ) -> tuple[Prestress, StressedBeams]:
     """As `find_prestress`, for a structure with beams."""
     assert structure.beams and structure.rotation_supports
-    held = replace(
-        structure,
-        supports=with_springs_held(structure.supports),
-        rotation_supports=with_springs_held(structure.rotation_supports),
-    )
-    lacking = structure.beams.members[_lack_stiffness(structure)]
+    held = on_rigid_supports(structure)
+    lacking = structure.beams.members[~structure.beams.have_stiffness(structure.members)]
     named = np.zeros(len(structure.members.ends), bool) if guess is None else ~np.isnan(guess)
     named[np.concatenate([target.members for target in targets])] = True
     props = _props(held, named)
@@ -82,17 +78,6 @@ def find_bending_prestress(
         raise NoPrestress("no_camber", structure.beams.members) from None
     force[pins] = found.force[pins]
     return replace(found, force=force, bends=True), stressed
-
-
-def _lack_stiffness(structure: Structure) -> Bools:
-    beams = structure.beams
-    assert beams
-    needed = (
-        structure.members.axial_stiffness[beams.members],
-        beams.torsion_stiffness,
-        *beams.bending_stiffness.T,
-    )
-    return np.isnan(np.sum(needed, axis=0))
 
 
 def _with_unit_stiffness(structure: Structure) -> Structure:

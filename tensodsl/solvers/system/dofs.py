@@ -7,7 +7,7 @@ from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
 from tensodsl.ir.arrays import Bools, Floats, Ints
-from tensodsl.ir.structure import Supports
+from tensodsl.ir.structure import Structure, Supports, held_projections
 
 _FLAT = 1e-8  # points this near a line, for their spread, are on it
 
@@ -29,11 +29,6 @@ def held_part(supports: Supports, vectors: Floats) -> Floats:
     return part
 
 
-def held_projections(supports: Supports) -> Floats:
-    """(n, 3, 3): on the held axes of each node."""
-    return (supports.axes * supports.held[:, :, None]).transpose(0, 2, 1) @ supports.axes
-
-
 def free_basis(supports: Supports) -> sparse.csr_array:
     """(3n, free): orthonormal columns that span the motions which no support holds."""
     return sparse.csr_array(along_axes(supports, *np.nonzero(~supports.held)).T)
@@ -46,6 +41,12 @@ def along_axes(supports: Supports, nodes: Ints, axes: Ints) -> sparse.csr_array:
     rows = sparse.csr_array(entries, (len(nodes), supports.held.size))
     rows.eliminate_zeros()
     return rows
+
+
+def on_rigid_supports(structure: Structure) -> Structure:
+    """With every spring made rigid, against movement and against rotation."""
+    turning = structure.rotation_supports and with_springs_held(structure.rotation_supports)
+    return replace(structure, supports=with_springs_held(structure.supports), rotation_supports=turning)
 
 
 def with_springs_held(supports: Supports) -> Supports:

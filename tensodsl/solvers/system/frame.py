@@ -11,13 +11,13 @@ import numpy as np
 
 from tensodsl.ir.arrays import Floats, Ints
 from tensodsl.ir.states import STATIONS, ReferenceState
-from tensodsl.ir.structure import Pieces, Structure, Supports
+from tensodsl.ir.structure import Pieces, Structure, Supports, held_projections
 from tensodsl.solvers.elements.beam.corotational import CorotationalSegments
 from tensodsl.solvers.elements.beam.linear import LinearSegments
 from tensodsl.solvers.elements.beam.segments import Segments
 from tensodsl.solvers.elements.chords import Chords
 from tensodsl.solvers.elements.vectors import lengths
-from tensodsl.solvers.system.dofs import connected_parts, held_projections, no_supports, with_springs_held
+from tensodsl.solvers.system.dofs import connected_parts, no_supports, with_springs_held
 from tensodsl.solvers.system.free_rotations import find_free_rotations
 from tensodsl.solvers.system.loads import cladding_masses, links_of, total_loads
 from tensodsl.solvers.system.subdivision import bowed_segments, is_taut, polar_gyration, segment_counts

@@ -7,11 +7,11 @@ from scipy import linalg, sparse
 from scipy.sparse.csgraph import connected_components
 
 from tensodsl.ir.arrays import Bools, Floats, Ints
-from tensodsl.ir.structure import Beams, Structure
+from tensodsl.ir.structure import Beams, Structure, held_projections
 from tensodsl.solvers.elements.vectors import lengths
 from tensodsl.solvers.errors import Mechanism
 from tensodsl.solvers.linalg.factorization import elimination_order, factorize
-from tensodsl.solvers.system.dofs import held_projections, with_springs_held
+from tensodsl.solvers.system.dofs import with_springs_held
 from tensodsl.solvers.system.rigid_body_modes import unit_motion
 
 _STRAIGHT = 1e-8  # the square of a kink too small to stop a chain of beams from spinning

@@ -9,12 +9,11 @@ from tensodsl.ir.arrays import Bools, Floats, Ints
 from tensodsl.ir.loading import ACTS_ON, Loading
 from tensodsl.ir.stages import Phase, bare_nodes
 from tensodsl.ir.states import ReferenceState
-from tensodsl.ir.structure import Structure
+from tensodsl.ir.structure import Structure, held_projections
 from tensodsl.solvers.elements.chords import Chords
 from tensodsl.solvers.elements.records import LoadState
 from tensodsl.solvers.elements.vectors import Loads, at_rows, lengths, sum_at
 from tensodsl.solvers.errors import NoConvergence, NoLength
-from tensodsl.solvers.system.dofs import held_projections
 from tensodsl.solvers.system.frame import Frame
 from tensodsl.solvers.system.loads import cloth_strain, dead_loads, side_members
 

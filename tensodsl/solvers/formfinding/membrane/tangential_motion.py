@@ -9,13 +9,13 @@ from scipy import sparse
 from tensodsl.geometry.numbering import edge_keys
 from tensodsl.ir.arrays import Bools, Floats, Ints
 from tensodsl.ir.forms import FormProblem
-from tensodsl.ir.structure import Membranes
+from tensodsl.ir.structure import Membranes, held_projections
 from tensodsl.solvers.elements.membrane.geometry import TriangleGeometry
 from tensodsl.solvers.elements.vectors import lengths, sum_at
 from tensodsl.solvers.errors import NoForm
 from tensodsl.solvers.numerics.tolerances import TINY
 from tensodsl.solvers.system.assembly import Assembler
-from tensodsl.solvers.system.dofs import held_projections, pinned
+from tensodsl.solvers.system.dofs import pinned
 from tensodsl.solvers.system.loads import faces_of
 
 _FREE = 0.75  # the squared cosine of the angle within which a support lets a node slide

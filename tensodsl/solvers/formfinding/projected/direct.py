@@ -10,6 +10,7 @@ from scipy import sparse
 from tensodsl.geometry.triangles import doubled_areas
 from tensodsl.ir.arrays import Bools, Floats
 from tensodsl.ir.forms import FormProblem, FoundForm, StressField
+from tensodsl.ir.structure import held_projections
 from tensodsl.solvers.elements.membrane.geometry import tensors
 from tensodsl.solvers.elements.vectors import sum_at
 from tensodsl.solvers.errors import NoForm
@@ -25,7 +26,7 @@ from tensodsl.solvers.formfinding.projected.plan import (
 from tensodsl.solvers.formfinding.shared.equilibrium import TOLERANCE, EquilibriumSystem
 from tensodsl.solvers.linalg.factorization import Form, factorize
 from tensodsl.solvers.numerics.tolerances import NEGLIGIBLE, NO_STIFFNESS, NOISE, SAME
-from tensodsl.solvers.system.dofs import connected_parts, free_basis, held_projections
+from tensodsl.solvers.system.dofs import connected_parts, free_basis
 
 _ITERATIONS = 300
 _LARGEST_CHANGE = 0.5  # of a triangle's forces; a mesh that needs more does not stand for the field

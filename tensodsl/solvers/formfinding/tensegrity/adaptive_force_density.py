@@ -13,7 +13,7 @@ from scipy import linalg
 
 from tensodsl.ir.arrays import Floats, Ints
 from tensodsl.ir.forms import FormProblem, FoundForm, Symmetry
-from tensodsl.ir.structure import signs_of
+from tensodsl.ir.structure import held_projections, signs_of
 from tensodsl.solvers.elements.incidence import incidence
 from tensodsl.solvers.errors import NoForm, TooLarge
 from tensodsl.solvers.formfinding.shared import symmetric
@@ -21,7 +21,6 @@ from tensodsl.solvers.formfinding.shared.equilibrium import EquilibriumSystem
 from tensodsl.solvers.formfinding.tensegrity import shared
 from tensodsl.solvers.formfinding.tensegrity.nullity import OrbitDensities
 from tensodsl.solvers.numerics.tolerances import NEGLIGIBLE, NO_RANK
-from tensodsl.solvers.system.dofs import held_projections
 
 NODE_LIMIT = 500  # in one connected part
 

@@ -11,7 +11,7 @@ from scipy import linalg, sparse
 
 from tensodsl.ir.arrays import Bools, Floats, Ints
 from tensodsl.ir.forms import FormProblem, FoundForm
-from tensodsl.ir.structure import signs_of
+from tensodsl.ir.structure import held_projections, signs_of
 from tensodsl.solvers.elements.incidence import incidence
 from tensodsl.solvers.errors import NoForm, TooLarge
 from tensodsl.solvers.formfinding.shared import symmetric
@@ -19,7 +19,6 @@ from tensodsl.solvers.formfinding.shared.equilibrium import EquilibriumSystem
 from tensodsl.solvers.formfinding.tensegrity import shared
 from tensodsl.solvers.formfinding.tensegrity.length_extremum import LengthExtremum, Linkage
 from tensodsl.solvers.numerics.tolerances import NEGLIGIBLE, NO_RANK, NOISE
-from tensodsl.solvers.system.dofs import held_projections
 
 DOF_LIMIT = 1500  # after symmetry and supports
 
