@@ -38,6 +38,10 @@ class Span(NamedTuple):
         return self.source.text[self.start : self.end]
 
     @property
+    def on_one_line(self) -> str:
+        return " ".join(self.text.split())
+
+    @property
     def place(self) -> str:
         return f"{self.source.name}:{self.line}:{self.column}"
 

@@ -4,7 +4,6 @@ import re
 from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import replace
-from functools import partial
 
 import numpy as np
 
@@ -32,8 +31,9 @@ class Draft:
         for one in self.program.restraints:
             if isinstance(one.statement, s.Support):
                 with evaluating(), suppress(SpecError), evaluator.using(frame=one.frame):
-                    add = partial(table.add, evaluator, one.statement, one.scope)
-                    interpreter.failures.attempt(one.statement.span, add)
+                    interpreter.failures.attempt(
+                        one.statement.span, table.add, evaluator, one.statement, one.scope
+                    )
         self.supported = np.flatnonzero(table.footing(bool(self.model.beams)).supported())
 
 

@@ -127,6 +127,10 @@ class Spec:
         return Span(self.source, 0, 0)
 
     @property
+    def title(self) -> str:
+        return self.program.title or self.source.name
+
+    @property
     def warnings(self) -> list[Diagnostic]:
         return self.evaluator.warnings + self._faults
 
@@ -298,11 +302,11 @@ class Spec:
 
     def _attempt(self, deferred: Deferred[Any], action: Callable[[Any, Any], object]) -> None:
         with self.evaluator.using(frame=deferred.frame):
-            self._failures.attempt(deferred.statement.span, partial(action, self.evaluator, deferred))
+            self._failures.attempt(deferred.statement.span, action, self.evaluator, deferred)
 
     def _require(self, check: Callable[..., object], *details: object) -> bool:
         """Runs a check of the whole model. False if it finds a fault."""
-        return self._failures.attempt(self.span, partial(check, self.model, *details))
+        return self._failures.attempt(self.span, check, self.model, *details)
 
     def _join(self) -> list[Diagnostic]:
         found = join(self.model, self.options) if self.options.join and not self._failures.count else []
@@ -316,9 +320,8 @@ class Spec:
         self.structure = replace(self.structure, chambers=chambers)
 
     def _check_sliding(self) -> None:
-        linear = [state for state in self.states if self.analysis.settings(state).method == "linear"]
-        linear += [request.state for request in self.bucklings.values() if request.method == "linear"]
-        self._failures.attempt(self.span, partial(check_runs, self.evaluator, self.structure, linear))
+        linear = [state for state, _ in self._checks.linear_uses(self.states)]
+        self._failures.attempt(self.span, check_runs, self.evaluator, self.structure, linear)
 
     def _read_supports(self) -> SupportTable:
         table = SupportTable(self.model.count("node"), bool(self.program.forms))
@@ -389,7 +392,7 @@ class Spec:
             for query in (*self.program.goals, *self.program.shows):
                 self._attempt(query, queries.judge if isinstance(query.statement, s.Goal) else queries.show)
                 rehearsal.was_read = False
-            self._failures.attempt(self._objective_span, partial(self.design.measure, self.evaluator))
+            self._failures.attempt(self._objective_span, self.design.measure, self.evaluator)
         found_under = {case for case, _ in self.form.state.terms} if self.form and self.form.state else set()
         planned = self.stages.states + self.analysis.states(found_under | self.stages.applied_cases)
         return list({state.name: state for state in planned + rehearsal.states}.values())

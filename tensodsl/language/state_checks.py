@@ -49,16 +49,18 @@ class StateChecks:
             )
             self.interpreter.failures.add(problem, state.span or self.span)
 
+    def linear_uses(self, states: list[Combination]) -> list[tuple[Combination, Span | None]]:
+        """Each load that linear analysis or linear buckling is asked of, and where."""
+        uses = [(state, state.span) for state in states if self.analysis.settings(state).method == "linear"]
+        requests = self._evaluator.bucklings.values()
+        return uses + [(one.state, one.span) for one in requests if one.method == "linear"]
+
     def _refuse_linear_after_stages(self, states: list[Combination]) -> None:
-        linear = [state.span for state in states if self.analysis.settings(state).method == "linear"]
-        linear += [
-            request.span for request in self._evaluator.bucklings.values() if request.method == "linear"
-        ]
-        if self.stages.last and linear:
+        if self.stages.last and (linear := self.linear_uses(states)):
             problem = EvaluationError(
                 "linear analysis cannot go on from a stage", 'leave out `method = "linear"`'
             )
-            self.interpreter.failures.add(problem, linear[0] or self.span)
+            self.interpreter.failures.add(problem, linear[0][1] or self.span)
 
     def _refuse_misplaced_spectra(self, states: list[Combination]) -> None:
         uses = [(state, "a time history", state.span) for state in states if self._is_dynamic(state)]

@@ -18,7 +18,7 @@ from tensodsl.pipeline.findings.impacts import Impacts
 from tensodsl.pipeline.findings.states import instabilities
 from tensodsl.pipeline.findings.time_step import missed_mode, missed_pulse
 from tensodsl.pipeline.motion_text import unstable_motion
-from tensodsl.pipeline.refusals import explain_analysis, state_span
+from tensodsl.pipeline.refusals import explain_analysis, explain_massless, state_span
 from tensodsl.pipeline.solution import Solution
 from tensodsl.pipeline.spec_inputs import QUERIES, spec_inputs, traces
 from tensodsl.solvers.dynamics import integrate
@@ -81,7 +81,7 @@ def motion(
                 impacts.add(instant)
             yield instant
     except Massless:
-        raise SpecError(error(span, "nothing that can move has a mass")) from None
+        raise SpecError(explain_massless(span)) from None
     except Undamped:
         message = f"`{state.name}` starts with no natural frequency for `damping` to refer to"
         raise SpecError(error(span, message, "give `damped_between`, such as `1 Hz..5 Hz`")) from None

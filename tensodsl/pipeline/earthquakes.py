@@ -14,7 +14,7 @@ from tensodsl.language.model.results import Results
 from tensodsl.language.spec import Spec
 from tensodsl.language.values.combinations import Combination, LoadCase
 from tensodsl.pipeline.motion_text import describe_motion
-from tensodsl.pipeline.refusals import explain_analysis, state_span
+from tensodsl.pipeline.refusals import explain_analysis, explain_massless, state_span
 from tensodsl.solvers.dynamics.response_spectrum import SpectralAnalysis, Unrestrained
 from tensodsl.solvers.errors import Massless, SolverError
 from tensodsl.solvers.system.model import SystemState
@@ -62,8 +62,7 @@ class Earthquakes:
             try:
                 self.found[state.name] = state, Envelope(spec.model, self._response(state))
             except Massless:
-                hint = "give the sections a `mass` or a material with a `density`, or add `mass nodes: …`"
-                raise SpecError(error(span, "nothing that can move has a mass", hint)) from None
+                raise SpecError(explain_massless(span)) from None
             except Unrestrained as failure:
                 message = (
                     f"under `{state.name}` the ground drives a motion with no stiffness, and so with no period: "

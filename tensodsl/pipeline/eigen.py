@@ -16,7 +16,7 @@ from tensodsl.language.spec import Spec
 from tensodsl.language.values.combinations import Combination, Terms
 from tensodsl.language.values.options import figure
 from tensodsl.pipeline.reference import Reference
-from tensodsl.pipeline.refusals import explain_analysis, explain_conditioning
+from tensodsl.pipeline.refusals import explain_analysis, explain_conditioning, explain_massless
 from tensodsl.solvers.buckling import find_buckling
 from tensodsl.solvers.errors import Massless, SolverError
 from tensodsl.solvers.modal import find_modes
@@ -126,8 +126,7 @@ class EigenAnalyses:
                 found = self._store.keeping(find_modes)(self._origin(state), loading, request.count, settle)
                 self.vibrations[key] = request, found
             except Massless:
-                hint = "give the sections a `mass` or a material with a `density`, or add `mass nodes: …`"
-                raise SpecError(error(request.span, "nothing that can move has a mass", hint)) from None
+                raise SpecError(explain_massless(request.span)) from None
             except SolverError as failure:
                 state = state or Combination((), span=request.span)
                 raise NoSolution(self._explain(request.span, "the frequencies", state, failure)) from None

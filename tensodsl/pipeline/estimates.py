@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Container, Iterable
 from contextlib import suppress
-from functools import partial
 
 from tensodsl.diagnostics import Error
 from tensodsl.ir.arrays import Floats, Ints
@@ -81,7 +80,7 @@ def held_margins(
             for goal in spec.program.goals:
                 if goal.name in goals:
                     with suppress(Error):
-                        Failures(evaluator).attempt(goal.statement.span, partial(judge, goal))
+                        Failures(evaluator).attempt(goal.statement.span, judge, goal)
     finally:
         column.assign(everyone, before)
     return margins

@@ -59,9 +59,7 @@ def lost_pieces(spec: Spec, solution: Solution, state: Combination) -> Pieces:
 
 
 def _names(spec: Spec, lost: Pieces) -> str:
-    members, faces = map(np.flatnonzero, lost)
-    names = [spec.model.mention("member", members)] if len(members) else []
-    return " and ".join(names + ([spec.model.mention("panel", faces)] if len(faces) else []))
+    return spec.model.mention_both(np.flatnonzero(lost.members), np.flatnonzero(lost.faces))
 
 
 def fatal_loss(
@@ -87,7 +85,7 @@ def fatal_loss(
         for (one, _), name in zip(failures, names, strict=True)
     ]
     ranking = ranked_losses(spec, solution)
-    fatal.title = spec.program.title or spec.source.name
+    fatal.title = spec.title
     fatal.ranking = ranking._replace(damages=failed + ranking.damages)
     return fatal
 

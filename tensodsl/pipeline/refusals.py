@@ -177,6 +177,11 @@ def _explain_sliding(spec: Spec, under: str, failure: SlidesAway) -> Diagnostic:
     return error(model.owner("member", failure.members[0]).span, f"no solution {under}: {cause}", *hints)
 
 
+def explain_massless(span: Span) -> Diagnostic:
+    hint = "give the sections a `mass` or a material with a `density`, or add `mass nodes: …`"
+    return error(span, "nothing that can move has a mass", hint)
+
+
 def explain_conditioning(spec: Spec, span: Span, wanted: str, failure: IllConditioned) -> Diagnostic:
     model, cause = spec.model, f"the stiffness is too ill-conditioned to find {wanted}"
     if failure.beam is None:

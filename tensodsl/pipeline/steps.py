@@ -68,7 +68,7 @@ class Outcome:
 
     @property
     def title(self) -> str:
-        return self.spec.program.title or self.spec.source.name
+        return self.spec.title
 
     @property
     def unsourced(self) -> dict[str, Span]:

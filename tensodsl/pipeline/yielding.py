@@ -66,7 +66,7 @@ def yield_warnings(spec: Spec, solved: list[tuple[Combination, Equilibrium]]) ->
             yield _about_yielded(spec, own)
     for state, loaded in solved:
         yield from _past_yield_at_an_end(spec, state, loaded)
-    names = _names(spec, *able_to_yield(spec.structure))
+    names = spec.model.mention_both(*able_to_yield(spec.structure))
     for request in spec.bucklings.values() if names else ():
         if request.method == "linear":
             yield warning(
@@ -118,7 +118,7 @@ def _less_hardening(structure: Structure, loaded: Equilibrium) -> Floats:
 def refuse_yielded_reference(spec: Spec, reference: ReferenceState) -> None:
     """Rest lengths and cutting patterns are elastic, and so are form-finding and `prestress`."""
     members, faces = _past_yield(reference.structure, reference.force, reference.fabric)
-    if names := _names(spec, members, faces):
+    if names := spec.model.mention_both(members, faces):
         owner = (
             spec.model.owner("member", members[0]) if len(members) else spec.model.owner("panel", faces[0])
         )
@@ -134,7 +134,7 @@ def refuse_yielded_reference(spec: Spec, reference: ReferenceState) -> None:
 
 def refuse_linear_past_yield(spec: Spec, state: Combination, loaded: Equilibrium) -> None:
     fabric = loaded.fabric.forces if loaded.fabric else None
-    if names := _names(spec, *_past_yield(spec.structure, loaded.force, fabric)):
+    if names := spec.model.mention_both(*_past_yield(spec.structure, loaded.force, fabric)):
         raise NoSolution(
             error(
                 state_span(spec, state),
@@ -170,8 +170,3 @@ def able_to_yield(structure: Structure) -> tuple[Ints, Ints]:
     if (cloth := structure.membranes) and cloth.plasticity:
         faces = np.unique(cloth.face[cloth.plasticity.yields])
     return members, faces
-
-
-def _names(spec: Spec, members: Ints, faces: Ints) -> str:
-    named: tuple[tuple[SetKind, Ints], ...] = (("member", members), ("panel", faces))
-    return " and ".join(spec.model.mention(kind, ids) for kind, ids in named if len(ids))

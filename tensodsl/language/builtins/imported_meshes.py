@@ -25,7 +25,7 @@ from tensodsl.ir.arrays import Floats
 from tensodsl.language.evaluation.context import Context
 from tensodsl.language.evaluation.meshes import UndeclaredMesh
 from tensodsl.language.model import node_tables
-from tensodsl.language.model.columns import Columns, picked
+from tensodsl.language.model.columns import kept_rows
 from tensodsl.language.values import dimensions as d
 from tensodsl.language.values.coercion import as_choice, as_flag, as_positive, expect
 from tensodsl.language.values.errors import EvaluationError, ValueProblem
@@ -208,11 +208,7 @@ def _reported(
         hint = "if that is as you meant, add `quiet = true`"
         context.warn(context.site, f"in {name}: {'; '.join(result.changes)}", hint)
     context.spend(len(result.shape.points) // 100)
-    kept: dict[str, Columns] = {
-        kind: {name: picked(column, result.rows[kind]) for name, column in named.items()}
-        for kind, named in columns.items()
-    }
-    return UndeclaredMesh(result.shape, kept, is_imported=True)
+    return UndeclaredMesh(result.shape, kept_rows(columns, result.rows), is_imported=True)
 
 
 NAMES: dict[str, Value] = {"read_mesh": read_mesh, "table_mesh": table_mesh}

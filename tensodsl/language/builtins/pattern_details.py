@@ -14,7 +14,7 @@ from tensodsl.language.values import dimensions as d
 from tensodsl.language.values.coercion import as_direction, as_number, as_vectors
 from tensodsl.language.values.errors import EvaluationError, ValueProblem
 from tensodsl.language.values.families import Indexed
-from tensodsl.language.values.sets import as_edges, as_selection, gathered
+from tensodsl.language.values.sets import as_members_or_edges, as_selection, gathered
 from tensodsl.language.values.tables import Fields
 from tensodsl.language.values.values import Value, flattened
 
@@ -55,9 +55,7 @@ class ClothPlaces(NamedTuple):
         return self._some(np.column_stack([nodes, nodes]), what)
 
     def _edges(self, value: Value, what: str) -> Ints:
-        model, elements = self.context.model, gathered(value)
-        if elements is None or elements.kind != "member":
-            elements = as_edges(value)
+        model, elements = self.context.model, as_members_or_edges(value)
         pairs = model.pairs(elements)
         keys, uses = np.unique(edge_keys(self.outlines.sides), return_counts=True)
         borders = keys[(uses == 1) | np.isin(keys, edge_keys(self.seams))]

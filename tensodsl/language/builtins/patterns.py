@@ -23,7 +23,7 @@ from tensodsl.language.values import dimensions as d
 from tensodsl.language.values.coercion import as_choice, as_flag, as_positive
 from tensodsl.language.values.errors import EvaluationError, ValueProblem
 from tensodsl.language.values.options import figure
-from tensodsl.language.values.sets import as_edges, as_selection, gathered
+from tensodsl.language.values.sets import as_members_or_edges, as_selection, gathered
 from tensodsl.language.values.tables import Table
 from tensodsl.language.values.values import Quantity, Truth, Value
 
@@ -149,9 +149,7 @@ def _group_borders(model: Model, faces: Ints, outlines: Polygons) -> Ints:
 
 
 def _given_seams(model: Model, seams: Value, outlines: Polygons) -> Ints:
-    elements = gathered(seams)
-    if elements is None or elements.kind != "member":
-        elements = as_edges([] if seams is None else seams)
+    elements = as_members_or_edges([] if seams is None else seams)
     pairs = model.pairs(elements)
     if len(stray := np.flatnonzero(~np.isin(edge_keys(pairs), edge_keys(outlines.sides)))):
         raise ValueProblem(

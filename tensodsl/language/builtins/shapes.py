@@ -11,7 +11,7 @@ from tensodsl.geometry.polygons import centroids
 from tensodsl.language.evaluation.context import Context
 from tensodsl.language.evaluation.functions import points_given_by
 from tensodsl.language.evaluation.meshes import UndeclaredMesh
-from tensodsl.language.model.columns import Columns, picked
+from tensodsl.language.model.columns import kept_rows
 from tensodsl.language.values import dimensions as d
 from tensodsl.language.values.coercion import (
     as_flag,
@@ -64,10 +64,7 @@ def with_opening(context: Context, mesh: Value, inside: Value) -> UndeclaredMesh
         message = "this opening takes nothing, since no face has its centroid in it"
         context.warn(context.site, message, "make the opening larger, or the mesh finer")
     cut = cut_out(shape, taken[:count], taken[count:], context.options.merge_distance)
-    columns: dict[str, Columns] = {
-        kind: {name: picked(column, cut.kept[kind]) for name, column in named.items()}
-        for kind, named in whole.columns.items()
-    }
+    columns = kept_rows(whole.columns, cut.kept)
     lost = np.concatenate([whole.lost_sides, cut.lost_sides])
     return replace(whole, shape=cut.shape, columns=columns, lost_sides=lost, linework=None)
 

@@ -149,7 +149,7 @@ def _out_of_range(number: int, length: int) -> ValueProblem:
 def _places(context: Context, indices: Value, length: int) -> np.ndarray:
     numbers = as_numbers(indices, NUMBER, "an index").value
     if length:
-        numbers = np.where(context.that_matter(np.ones(len(numbers), bool)), numbers, 1)
+        numbers = np.where(context.rows_that_matter(len(numbers)), numbers, 1)
     if np.any(numbers != np.round(numbers)):
         raise ValueProblem("an index must be a whole number", "use `round`, `floor` or `ceil`")
     outside = numbers[(numbers < 1) | (numbers > length)]
@@ -182,7 +182,7 @@ def _by_name(context: Context, source: Fields | list[Value], names: str | Texts)
     words = np.array([names]) if isinstance(names, str) else names.words
     different, which = np.unique(words, return_inverse=True)
     counts = np.array([known.count(word) for word in different], int)[which]
-    for row in np.flatnonzero((counts != 1) & context.that_matter(np.ones(len(words), bool)))[:1]:
+    for row in np.flatnonzero((counts != 1) & context.rows_that_matter(len(words)))[:1]:
         word = str(words[row])
         if counts[row]:
             raise ValueProblem(f"this list has {counts[row]} items named `{word}`")

@@ -40,7 +40,7 @@ def read_result(field: ResultField, context: Context, elements: Selection) -> Va
     if field.owner == "membrane" and not field.of_panels:
         _membrane_rows(model, elements)
     if field.needs:
-        properties.needed(model, elements.take(context.that_matter(np.ones(len(ids), bool))), field.needs, "")
+        properties.needed(model, elements.take(context.rows_that_matter(len(ids))), field.needs, "")
     solved = Solved(model, context.equilibrium, ids)
     values = field.read(solved) if len(ids) or field.parts else np.zeros(0)
     if field.dimension is None:
@@ -248,7 +248,7 @@ READERS: dict[str, dict[str, Reader]] = {
 
 
 def column(context: Context, data: Data, name: str) -> Value:
-    return data.column(name, context.that_matter(np.ones(len(data.elements), bool)))
+    return data.column(name, context.rows_that_matter(len(data.elements)))
 
 
 def _means_column(context: Context, data: Data, name: str) -> bool:

@@ -232,6 +232,10 @@ class Context:
             return rows
         return rows & active.value
 
+    def rows_that_matter(self, count: int) -> Bools:
+        """Of that many rows, those for which this branch is taken."""
+        return self.that_matter(np.ones(count, bool))
+
     def too_deep(self) -> FatalProblem:
         names = [call.name for call in self.calls]
         if names and names.count(names[-1]) > 2:

@@ -30,7 +30,7 @@ def _entries(evaluator: Evaluator, record: Record, among: e.Expr, scope: Scope) 
         for item in among.items:
             yield from _entries(evaluator, record, item, scope)
         return
-    text = " ".join(among.span.text.split())
+    text = among.span.on_one_line
     for indices in _places(evaluator.value(among, scope), record):
         yield text + indices
         yield f"({text}){indices}"

@@ -155,7 +155,7 @@ def judge(evaluator: Evaluator, goal: Deferred[s.Goal]) -> Verdict:
                         name=goal.name,
                         span=goal.statement.label.span,
                         ok=bool(check.holds[row]),
-                        clause=" ".join(clause.span.text.split()),
+                        clause=clause.span.on_one_line,
                         state=state.name if state else None,
                         element=None,
                         evidence=evidence,
@@ -168,7 +168,7 @@ def judge(evaluator: Evaluator, goal: Deferred[s.Goal]) -> Verdict:
     score, _, element, verdict = min(found, key=lambda one: (one[-1].ok, *one[:2]))
     verdict = replace(verdict, margins=np.concatenate(margins))
     if score == math.inf and len(found) > 1:  # no clause or state is nearer to failing than another
-        whole = " ".join(goal.statement.condition.span.text.split())
+        whole = goal.statement.condition.span.on_one_line
         return replace(verdict, clause=whole, state=None, evidence=None)
     if element is None or score == math.inf or isinstance(evaluator.known, Rehearsal):
         return verdict

@@ -61,6 +61,14 @@ def picked(column: Value, rows: Ints, over: Value = None) -> Value:
     return [column[row] for row in rows]
 
 
+def kept_rows(columns: Mapping[str, Columns], rows: Mapping[str, Ints]) -> dict[str, Columns]:
+    """The columns of a mesh's nodes, edges and faces, once only these rows of each are left."""
+    return {
+        kind: {name: picked(column, rows[kind]) for name, column in named.items()}
+        for kind, named in columns.items()
+    }
+
+
 @dataclass(frozen=True, eq=False)
 class Data:
     """What `.data` gives: the columns of a set, even those named like a built-in attribute."""

@@ -23,7 +23,7 @@ from tensodsl.language.model.beam_table import BeamTable
 from tensodsl.language.model.chamber_table import StatedChamber
 from tensodsl.language.model.joints.pieces import Pieces
 from tensodsl.language.model.membrane_table import MembraneTable
-from tensodsl.language.values.errors import ValueProblem, within_limit
+from tensodsl.language.values.errors import EvaluationError, ValueProblem, within_limit
 from tensodsl.language.values.families import FrameDependent, Key, indexed_name
 from tensodsl.language.values.placement import Frame
 from tensodsl.language.values.records import RecordColumn, Records
@@ -279,9 +279,22 @@ class Model:
             return as_list([owner.name for owner in owners[:most]], len(owners), most)
         return as_list(self.names(kind, ids[:most]), len(ids), most)
 
-    def member_problem(self, marked: Bools, message: str, *hints: str) -> ValueProblem:
-        """At the first of the marked members. `message` has a place for their names."""
-        ids = np.flatnonzero(marked)
+    def mention_both(self, members: Ints, faces: Ints) -> str:
+        """Empty if there are neither."""
+        named: dict[SetKind, Ints] = {"member": members, "panel": faces}
+        return " and ".join(self.mention(kind, ids) for kind, ids in named.items() if len(ids))
+
+    def require_kind(self, members: Ints, kind: Kind, attribute: str, *hints: str) -> None:
+        """For an attribute that only one kind of member takes."""
+        if len(others := members[self.member_kind.values[members] != kind]):
+            names = self.mention("member", np.unique(others))
+            raise EvaluationError(
+                f"`{attribute}` belongs to {kind.name.lower()}s, and not to {names}", *hints
+            )
+
+    def member_problem(self, members: Bools | Ints, message: str, *hints: str) -> ValueProblem:
+        """At the first of these members, given as a mask or by number. `message` has a place for their names."""
+        ids = np.unique(np.arange(self.count("member"))[members])
         return ValueProblem(
             message.format(self.mention("member", ids)), *hints, at=self.owner("member", ids[0]).span
         )

@@ -28,9 +28,7 @@ def elastic_beams(evaluator: Evaluator, structure: Structure) -> ElasticBeams | 
         ((preset | straight) & ~stiff, "the form needs the stiffness of {}", "give it `area`, `Iy`, `Iz`, `J`, `E` and `G`"),
     ):  # fmt: skip
         if faulty.any():
-            raise model.member_problem(
-                np.isin(np.arange(model.count("member")), beams.members[faulty]), message, hint
-            )
+            raise model.member_problem(beams.members[faulty], message, hint)
     clamped = _bending_from_clamps(model, structure, beams, np.isfinite(stated["length"]) & stiff)
     bends, spliced = (stiff & bare & ~preset) | straight | clamped, model.splices(beams.members[straight])
     if len(alone := np.setdiff1d(beams.members[straight], spliced // 2)):

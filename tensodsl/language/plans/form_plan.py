@@ -91,7 +91,7 @@ def read_form_plan(evaluator: Evaluator, deferred: Deferred[s.FormFind], structu
         method = _implied(model, given, stated, structure, state is not None)
     if hanging and method not in _HANGS_CABLES:
         raise model.member_problem(
-            np.isin(np.arange(len(stiff)), hanging[0].members),
+            hanging[0].members,
             f'the method "{method}" cannot use the `sag` of {{}}',
             "a plain cable takes a `sag` between supports, with `method` left out",
         )
@@ -152,9 +152,7 @@ def _refuse_made_shapes(model: Model, message: str, names: tuple[str, ...] = ("p
     for name in names:
         marked = model.beams.members.values[getattr(model.beams, name).values]
         if len(marked):
-            raise model.member_problem(
-                np.isin(np.arange(model.count("member")), marked), f"{message} `{name}`"
-            )
+            raise model.member_problem(marked, f"{message} `{name}`")
 
 
 def _one_state(value: object) -> Combination:

@@ -38,7 +38,7 @@ class Equation:
 
     @property
     def text(self) -> str:
-        return " ".join(self.span.text.split())
+        return self.span.on_one_line
 
     @property
     def misses(self) -> Floats:

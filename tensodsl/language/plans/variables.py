@@ -131,7 +131,7 @@ def sized(evaluator: Evaluator, deferred: Deferred[s.Size], chosen: Mapping[str,
 def _whole_name(evaluator: Evaluator, deferred: Deferred[s.Size], members: Selection) -> str:
     """The statement's own words, if they mean these members at the end of the spec, where a result is pasted."""
     target, owner = deferred.statement.target, deferred.scope.owner
-    text = " ".join(target.span.text.split())
+    text = target.span.on_one_line
     if not owner.prefix or text in (*owner.names, *_MEMBER_SETS):
         with evaluator.using(frame=deferred.frame.without_symmetry()), suppress(EvaluationError):
             if np.array_equal(evaluator.read(target, owner, as_selection, "member").ids, members.ids):

@@ -19,7 +19,7 @@ BEAM_ATTRIBUTES = (*_ENDS, "roll", "bow", "preset", "straight", "local_z", "shea
 
 def store_beam_attribute(model: Model, name: str, value: Value, count: int, ids: Ints, columns: Ints) -> None:
     """`columns` says which of the `count` values each of the members takes."""
-    _require_beams(model, name, ids)
+    model.require_kind(ids, Kind.BEAM, name)
     table, rows, what = model.beams, model.beams.rows(ids), f"`{name}`"
     if name in _ENDS:
         table.released.values[rows[:, None], _ENDS[name]] = _released(value)
@@ -37,7 +37,7 @@ def store_beam_attribute(model: Model, name: str, value: Value, count: int, ids:
 
 def store_local_z(model: Model, ids: Ints, vectors: Floats) -> None:
     """`vectors` are in the world's axes."""
-    _require_beams(model, "local_z", ids)
+    model.require_kind(ids, Kind.BEAM, "local_z")
     first, second = model.drawn[model.ends.values[ids].T]
     sizes = np.linalg.norm(vectors, axis=1)
     across = np.linalg.norm(np.cross(second - first, vectors), axis=1)
@@ -47,13 +47,6 @@ def store_local_z(model: Model, ids: Ints, vectors: Floats) -> None:
             "give a vector across the beam, in the direction of the section's depth",
         )
     model.beams.local_z.values[model.beams.rows(ids)] = vectors / sizes[:, None]
-
-
-def _require_beams(model: Model, name: str, ids: Ints) -> None:
-    if len(others := ids[model.member_kind.values[ids] != Kind.BEAM]):
-        raise EvaluationError(
-            f"`{name}` belongs to beams, and not to {model.mention('member', np.unique(others))}"
-        )
 
 
 def _released(value: Value) -> Bools:

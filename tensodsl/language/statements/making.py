@@ -8,7 +8,7 @@ from tensodsl.language.evaluation.properties import needed, require_stiffness
 from tensodsl.language.model.model import Model
 from tensodsl.language.values import dimensions as d
 from tensodsl.language.values.coercion import flags_for_each, numbers_for_each
-from tensodsl.language.values.errors import EvaluationError, ValueProblem
+from tensodsl.language.values.errors import ValueProblem
 from tensodsl.language.values.sets import Selection
 from tensodsl.language.values.values import Value
 
@@ -27,11 +27,8 @@ def store_making_attribute(
     model: Model, name: str, value: Value, count: int, ids: Ints, columns: Ints
 ) -> None:
     """`columns` says which of the `count` values each of the members takes."""
-    if len(others := ids[model.member_kind.values[ids] != Kind.CABLE]):
-        raise EvaluationError(
-            f"`{name}` belongs to cables, and not to {model.mention('member', np.unique(others))}",
-            "for tubes, `tube_schedule` takes a `deduction`" if name.startswith("deduction") else "",
-        )
+    hint = "for tubes, `tube_schedule` takes a `deduction`" if name.startswith("deduction") else ""
+    model.require_kind(ids, Kind.CABLE, name, hint)
     if name == "continuous":
         model.making[name].values[ids] = flags_for_each(value, count, "`continuous`")[columns]
         return

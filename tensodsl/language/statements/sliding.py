@@ -11,7 +11,7 @@ from tensodsl.language.model.model import Model
 from tensodsl.language.values import dimensions as d
 from tensodsl.language.values.coercion import flags_for_each, numbers_for_each
 from tensodsl.language.values.combinations import Combination
-from tensodsl.language.values.errors import EvaluationError, ValueProblem, located, within_limit
+from tensodsl.language.values.errors import ValueProblem, located, within_limit
 from tensodsl.language.values.values import Value
 
 CABLE_ATTRIBUTES = ("sliding", "friction")
@@ -21,10 +21,7 @@ def store_cable_attribute(
     model: Model, name: str, value: Value, count: int, ids: Ints, columns: Ints
 ) -> None:
     """`columns` says which of the `count` values each of the members takes."""
-    if len(others := ids[model.member_kind.values[ids] != Kind.CABLE]):
-        raise EvaluationError(
-            f"`{name}` belongs to cables, and not to {model.mention('member', np.unique(others))}"
-        )
+    model.require_kind(ids, Kind.CABLE, name)
     if name == "sliding":
         model.sliding.values[ids] = flags_for_each(value, count, "`sliding`")[columns]
         return

@@ -212,6 +212,11 @@ def as_edges(value: Value) -> Edges:
     return elements
 
 
+def as_members_or_edges(value: Value) -> Elements:
+    elements = gathered(value)
+    return elements if elements is not None and elements.kind == "member" else as_edges(value)
+
+
 def as_faces(value: Value, mirrored: bool) -> Faces:
     """A mesh's faces, an outline as a run of edges or as nodes in order, or a list of these.
 

@@ -81,7 +81,7 @@ def _objective_facts(optimum: Optimum) -> list[tuple[str, str]]:
     if found is None:
         return [("objective", "none: any design that meets the goals")]
     plan, unit = spec.design, spec.options.unit_of(found)
-    what = " ".join(plan.objective.statement.value.span.text.split()) if plan.objective else "total_mass"
+    what = plan.objective.statement.value.span.on_one_line if plan.objective else "total_mass"
     before, after = "no solution", spec.options.text(found, unit, _DIGITS)
     if math.isfinite(start.objective):
         first = plan.sense * start.objective

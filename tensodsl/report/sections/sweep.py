@@ -57,7 +57,7 @@ def sweep_report(sweep: Sweep, rows: Sequence[Row], front: set[int] | None, with
     if front is not None:
         verdict += f"; {len(front):,} on the trade-off front"
     word = Cell("PASS", "good") if counts["pass"] else Cell("FAIL", "bad")
-    title = sweep.written.program.title or sweep.written.source.name
+    title = sweep.written.title
     return Report(title, word, verdict, _sections(sweep, rows, front) if with_rows else [])
 
 
