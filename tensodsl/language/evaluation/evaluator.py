@@ -11,7 +11,7 @@ import numpy as np
 
 from tensodsl import limits
 from tensodsl.diagnostics import Span
-from tensodsl.language.evaluation import access, literals, slips
+from tensodsl.language.evaluation import access, conditions, literals, slips
 from tensodsl.language.evaluation.along import PLACE, RANDOM_FIELDS, REDUCTIONS
 from tensodsl.language.evaluation.context import Context, Reading
 from tensodsl.language.evaluation.functions import Argument, Builtin, Closure, Computed, RecordMaker
@@ -25,7 +25,6 @@ from tensodsl.language.values.scope import Scope
 from tensodsl.language.values.sets import (
     Elements,
     Selection,
-    as_elements,
     gathered,
     nodes_in_order,
     run_through,
@@ -39,7 +38,6 @@ from tensodsl.language.values.values import (
     items_of,
     noun,
     plain,
-    shared_rows,
 )
 from tensodsl.syntax import expressions as e
 
@@ -129,9 +127,9 @@ class Evaluator(Context):
                 result = self.along.held((span, *self.calls), lambda: function.call(self, arguments))
             else:
                 result = function.call(self, arguments)
-            if self.along and function.name in REDUCTIONS and any(_rows(one.value) for one in arguments):
-                result = result if _rows(result) else self._at_midpoints(span, result)
-            return self._finite(result, f"`{function.name}` is not defined for this value")
+            if self.along and function.name in REDUCTIONS and any(_has_rows(one.value) for one in arguments):
+                result = result if _has_rows(result) else self.at_midpoints(span, result)
+            return self.finite(result, f"`{function.name}` is not defined for this value")
         closure = expect(function, Closure, "a function")
         body = closure.definition.body
         if isinstance(body, list):
@@ -149,11 +147,12 @@ class Evaluator(Context):
             return replace(result, label=literals.call_text(self, closure.name, arguments))
         return result
 
-    def _at_midpoints(self, span: Span, value: Value) -> Value:
+    def at_midpoints(self, span: Span, value: Value) -> Value:
         """What picks or sums up elements does not vary along a member."""
         return self.along.held((span, *self.calls), lambda: value) if self.along else value
 
-    def _finite(self, result: Value, complaint: str) -> Value:
+    def finite(self, result: Value, complaint: str) -> Value:
+        """The result, unless it is infinite or NaN in a row that matters."""
         if not is_finite(result) and not self.is_guessing:
             bad = ~np.isfinite(result.value)
             bad = self.that_matter(bad.any(axis=-1) if bad.ndim > (result.rows is not None) else bad)
@@ -194,7 +193,7 @@ class Evaluator(Context):
             result = operators.arithmetic(operator, left, right)
         if is_finite(result):
             return result
-        return self._finite(result, _NOT_FINITE.get(operator, "this number is too large"))
+        return self.finite(result, _NOT_FINITE.get(operator, "this number is too large"))
 
     def _prefix(self, expr: e.Prefix, scope: Scope) -> Value:
         if expr.operator == "not":
@@ -207,59 +206,7 @@ class Evaluator(Context):
         left, right = self.value(expr.left, scope), self.value(expr.right, scope)
         self.note_times(left, right)
         truth = operators.compare(expr.operator, left, right, expr.span)
-        return self._at_midpoints(expr.span, truth) if expr.operator in ("==", "!=") else truth
-
-    def _logical(self, expr: e.Logical, scope: Scope) -> Value:
-        left = self.read(expr.left, scope, as_truth)
-        undecided = left.value if expr.operator == "and" else left.value ^ True
-        if self.is_guessing or (self.judging and left.awaits_tolerance):
-            right = self.read(expr.right, scope, as_truth)
-        elif left.rows is None:
-            if not undecided:
-                return left
-            right = self.read(expr.right, scope, as_truth)
-        else:
-            right = self._where_taken(Truth(undecided, left.over), expr.right, scope)
-            with located(expr.right.span):
-                right = left if right is None else as_truth(right)
-        over = shared_rows(left, right)
-        holds = left.value & right.value if expr.operator == "and" else left.value | right.value
-        return Truth(plain(holds), over, Joined(expr.operator, (left, right)))
-
-    def _where_taken(self, taken: Truth, expr: e.Expr, scope: Scope) -> Value | None:
-        """A branch, checked only in the rows that take it. None if no row does."""
-        rows = self.that_matter(taken.value)
-        if len(rows) and not rows.any():
-            return None
-        with self.using(active=Truth(rows, taken.over)):
-            return self.value(expr, scope)
-
-    def _conditional(self, expr: e.Conditional, scope: Scope) -> Value:
-        condition = self.condition(expr.condition, scope)
-        if condition.rows in (None, 1):
-            return self.value(expr.then if condition.value else expr.otherwise, scope)
-        then = self._where_taken(condition, expr.then, scope)
-        otherwise = self._where_taken(Truth(~condition.value, condition.over), expr.otherwise, scope)
-        if then is None and otherwise is None:
-            return Quantity(0, None)
-        sides = otherwise if then is None else then, then if otherwise is None else otherwise
-        return self._finite(operators.choose(condition, *sides), "this value is not defined")
-
-    def _where(self, expr: e.Where, scope: Scope) -> Value:
-        elements = self.read(expr.source, scope, as_elements)
-        with self.for_each(elements), self.using(active=None, along=None):
-            condition = self.condition(expr.condition, scope)
-            if condition.rows in (None, 1) and self.read_at_hand and len(elements) > 1:
-                self.warn(
-                    expr.condition.span,
-                    f"this condition has one value for the whole set, so it picks every {elements.kind} or none",
-                    "`any`, `all`, `count` and `==` on sets give one value; `or`, `and` and `among` give one for each",
-                )
-        if condition.rows not in (None, 1, len(elements)):
-            message = f"this condition has {condition.rows:,} values for {len(elements):,} elements"
-            raise ValueProblem(message, at=expr.condition.span)
-        picked = elements.take(np.flatnonzero(np.broadcast_to(condition.value, len(elements))))
-        return self._at_midpoints(expr.span, picked)
+        return self.at_midpoints(expr.span, truth) if expr.operator in ("==", "!=") else truth
 
     def _call(self, expr: e.Call, scope: Scope) -> Value:
         if isinstance(expr.function, e.WithUnit):
@@ -290,28 +237,33 @@ class Evaluator(Context):
         with located(expr.name.span):
             before = self.equilibria_read
             if self.along and expr.name.name in PLACE:
-                with self.using(
-                    share=self.along.share_for(gathered(source), expr.span.text, expr.source is not None)
-                ):
+                share = self.along.share_for(gathered(source), expr.span.text, expr.source is not None)
+                with self.using(share=share):
                     value = access.attribute(self, source, expr.name.name)
             else:
                 value = access.attribute(self, source, expr.name.name)
-            if self.readings is not None and self.equilibria_read > before and not self.in_load:
-                self.readings.append(Reading(expr.name.span, value, bool(self.state and self.state.terms)))
-                if expr.name.name == "pond_depth":
-                    slips.warn_of_weightless_water(self, expr.name.span, value)
-            if self.in_load and self.state is None and self.equilibria_read > before:
-                slips.warn_of_no_movement(self, expr.name.span, value)
+            if self.equilibria_read > before:
+                self._note_result(expr.name, value)
             if expr.source is None:
                 self.read_at_hand.add(value if isinstance(value, Elements) else source)
-            return self._finite(value, f"`{expr.name.name}` is not defined")
+            return self.finite(value, f"`{expr.name.name}` is not defined")
+
+    def _note_result(self, attribute: e.Name, value: Value) -> None:
+        """Keeps what a goal reads, and warns of a result that is not what it seems."""
+        if self.in_load:
+            if self.state is None:
+                slips.warn_of_no_movement(self, attribute.span, value)
+        elif self.readings is not None:
+            self.readings.append(Reading(attribute.span, value, bool(self.state and self.state.terms)))
+            if attribute.name == "pond_depth":
+                slips.warn_of_weightless_water(self, attribute.span, value)
 
     def _index(self, expr: e.Index, scope: Scope) -> Value:
         source, indices = self.value(expr.source, scope), self._values(expr.indices, scope)
         if self.along:
-            indices = self._at_midpoints(expr.span, indices)
+            indices = self.at_midpoints(expr.span, indices)
         item = access.indexed(self, source, indices)
-        return self._finite(item, "this item is not defined") if isinstance(item, Quantity) else item
+        return self.finite(item, "this item is not defined") if isinstance(item, Quantity) else item
 
     def _copy(self, expr: e.Copy, scope: Scope) -> Value:
         source = self.value(expr.source, scope)
@@ -358,7 +310,7 @@ def _as_peak(value: Value) -> Computed:
     return Computed(read)
 
 
-def _rows(value: Value) -> bool:
+def _has_rows(value: Value) -> bool:
     """Whether it has a value for each element of a set."""
     return getattr(value, "rows", None) is not None
 
@@ -394,10 +346,10 @@ _RULES: dict[type, Callable[[Evaluator, Any, Scope], Value]] = {
     e.Prefix: Evaluator._prefix,
     e.Arithmetic: Evaluator._arithmetic,
     e.Comparison: Evaluator._comparison,
-    e.Logical: Evaluator._logical,
-    e.Conditional: Evaluator._conditional,
+    e.Logical: conditions.logical,
+    e.Conditional: conditions.conditional,
     e.Working: Evaluator._working,
-    e.Where: Evaluator._where,
+    e.Where: conditions.where,
     e.Call: Evaluator._call,
     e.Index: Evaluator._index,
     e.Attribute: Evaluator._attribute,
