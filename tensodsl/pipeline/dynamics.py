@@ -74,9 +74,7 @@ def motion(
                 greatest, solution.most_loaded[state.name] = size, instant
             if instant.time >= spec.analysis.settings(state).discard:
                 used = solution.strengths.used(instant.state)
-                solution.most_used[state.name] = list(
-                    map(np.fmax, used, solution.most_used.get(state.name, used))
-                )
+                solution.most_used[state.name] = used.at_least(solution.most_used.get(state.name, used))
             if impacts := solution.impacts.get(state.name):
                 impacts.add(instant)
             yield instant

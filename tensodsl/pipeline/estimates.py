@@ -30,12 +30,12 @@ class Anchored(Solution):
         self.anchors: dict[StateKey, SolvedState] = {}
 
     def _analyse(
-        self, problem: StateKey, loading: Loading, progress: Callable[[float], None] | None
+        self, key: StateKey, loading: Loading, progress: Callable[[float], None] | None
     ) -> Equilibrium:
-        if not (problem.is_plain and self.reference.state.is_inflated):
-            return super()._analyse(problem, loading, progress)
-        statics, linear = self._statics_for(problem)
-        anchor = self.anchors[problem] = statics.solved(loading, linear)
+        if not (key.is_plain and self.reference.state.is_inflated):
+            return super()._analyse(key, loading, progress)
+        statics, linear = self._statics_for(key)
+        anchor = self.anchors[key] = statics.solved(loading, linear)
         return anchor.equilibrium
 
 
@@ -47,12 +47,12 @@ class FirstOrder(Solution):
         self._base = base
 
     def _analyse(
-        self, problem: StateKey, loading: Loading, progress: Callable[[float], None] | None
+        self, key: StateKey, loading: Loading, progress: Callable[[float], None] | None
     ) -> Equilibrium:
-        if anchor := self._base.anchors.get(problem):
-            statics, linear = self._statics_for(problem)
+        if anchor := self._base.anchors.get(key):
+            statics, linear = self._statics_for(key)
             return statics.reanalyse(anchor, loading, linear)
-        return super()._analyse(problem, loading, progress)
+        return super()._analyse(key, loading, progress)
 
     def is_stable(self, kind: StabilityKind, state: Combination | None) -> bool:
         """No estimate can tell, and no design is accepted on one."""

@@ -119,9 +119,9 @@ def _damages(spec: Spec, solution: Solution) -> Iterator[Damage]:
             loaded = solution.equilibrium(state)
             force, moved, used = loaded.force, loaded.displacements, solution.strengths.used(loaded)
             is_stable = loaded.is_stable is not False
-        of_members = np.where(lost.members, np.nan, np.fmax(used[0], used[1]))
+        of_members = np.where(lost.members, np.nan, np.fmax(used.of_breaking_load, used.of_stress))
         of_faces = np.full(len(lost.faces), np.nan)
-        of_faces[model.membranes.faces.values[: len(used[2])]] = used[2]
+        of_faces[model.membranes.faces.values[: len(used.of_cloth)]] = used.of_cloth
         of_faces[lost.faces] = np.nan
         shares = filter(None, (_extreme(spec, "member", of_members), _extreme(spec, "panel", of_faces)))
         yield Damage(

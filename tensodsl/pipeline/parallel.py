@@ -45,7 +45,7 @@ class _ParallelSolution(Solution):
             progress
             and not self._futures
             and self._jobs > 1
-            and self._problem(state).method == "nonlinear"
+            and self._key(state).method == "nonlinear"
             and is_built
             and self.store.recalled == recalled
         ):
@@ -54,7 +54,7 @@ class _ParallelSolution(Solution):
 
     def _fork(self, seconds_each: float) -> None:
         spec = self._spec
-        states = {self._problem(state): state for state in spec.states if not spec.histories.varies(state)}
+        states = {self._key(state): state for state in spec.states if not spec.histories.varies(state)}
         left = [key for key in states if key.method == "nonlinear" and key not in self._equilibria]
 
         def task(number: int) -> Equilibrium:
@@ -66,9 +66,9 @@ class _ParallelSolution(Solution):
             self._futures = {left[number]: pool.submit(task, number) for number in reversed(range(len(left)))}
 
     def _analyse(
-        self, problem: StateKey, loading: Loading, progress: Callable[[float], None] | None
+        self, key: StateKey, loading: Loading, progress: Callable[[float], None] | None
     ) -> Equilibrium:
-        if (future := self._futures.get(problem)) and not future.cancel():
+        if (future := self._futures.get(key)) and not future.cancel():
             with suppress(WorkerError):
                 return future.result()
-        return super()._analyse(problem, loading, progress)
+        return super()._analyse(key, loading, progress)

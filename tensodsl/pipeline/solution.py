@@ -22,7 +22,7 @@ from tensodsl.ir.structure import Kind
 from tensodsl.language.model.envelope import Envelope
 from tensodsl.language.model.membrane_results import triangle_areas
 from tensodsl.language.model.results import BucklingRequest, ModesRequest, StabilityKind
-from tensodsl.language.model.strength import Strengths
+from tensodsl.language.model.strength import Strengths, Utilisations
 from tensodsl.language.model.stresses import greatest_along
 from tensodsl.language.spec import Spec
 from tensodsl.language.values.combinations import Combination, LoadCase, Terms
@@ -68,7 +68,7 @@ class Solution:
         self.states: dict[str, Combination] = {}
         self.unstable_at: dict[str, tuple[float, Stability]] = {}  # the time, for a time history
         self.most_loaded: dict[str, Instant] = {}  # of each time history
-        self.most_used: dict[str, list[Floats]] = {}  # the shares of `strengths`, over each time history
+        self.most_used: dict[str, Utilisations] = {}  # the greatest over each time history
         self.impacts: dict[str, Impacts] = {}  # of each time history on one-way supports
         self._equilibria: dict[StateKey, Equilibrium] = {}
         self.stage_ends: dict[LoadCase, SystemState] = {}
@@ -90,41 +90,41 @@ class Solution:
         reference = self.reference
         return self._statics if reference.hung.force is reference.state.force else Statics(reference.hung)
 
-    def _problem(self, state: Combination) -> StateKey:
+    def _key(self, state: Combination) -> StateKey:
         settings = self._spec.analysis.settings(state)
         return StateKey(Combination(self._spec.total(state).terms), settings.method, settings.settle)
 
     def solve(self, state: Combination, progress: Callable[[float], None] | None = None) -> Equilibrium:
-        problem = self._problem(state)
-        if problem not in self._equilibria:
+        key = self._key(state)
+        if key not in self._equilibria:
             loading = self._spec.loading(state, self)
             try:
-                self._equilibria[problem] = self._analyse(problem, loading, progress)
+                self._equilibria[key] = self._analyse(key, loading, progress)
             except SolverError as failure:
                 raise NoSolution(explain_analysis(self._spec, state, failure)) from None
-            if problem.method == "linear":
-                refuse_linear_past_yield(self._spec, state, self._equilibria[problem])
+            if key.method == "linear":
+                refuse_linear_past_yield(self._spec, state, self._equilibria[key])
         self.states.setdefault(state.name, state)
-        return self._equilibria[problem]
+        return self._equilibria[key]
 
-    def _statics_for(self, problem: StateKey) -> tuple[Statics, bool]:
+    def _statics_for(self, key: StateKey) -> tuple[Statics, bool]:
         """And whether the analysis is linear."""
-        return (self._statics, True) if problem.method == "linear" else (self._sagging_statics, False)
+        return (self._statics, True) if key.method == "linear" else (self._sagging_statics, False)
 
     def _analyse(
-        self, problem: StateKey, loading: Loading, progress: Callable[[float], None] | None
+        self, key: StateKey, loading: Loading, progress: Callable[[float], None] | None
     ) -> Equilibrium:
-        statics, linear = self._statics_for(problem)
+        statics, linear = self._statics_for(key)
         if linear:
             return statics.linear(loading)
         nonlinear = self.store.keeping(statics.nonlinear)
-        if not (stage := problem.total.stage):
-            return nonlinear(loading, progress=progress, settle=problem.settles)
+        if not (stage := key.total.stage):
+            return nonlinear(loading, progress=progress, settle=key.settles)
         start = self._stage_end(stage)
-        if problem.total.terms == self._spec.stages.standing(stage).terms:
+        if key.total.terms == self._spec.stages.standing(stage).terms:
             assert start.equilibrium
             return start.equilibrium
-        return nonlinear(loading, progress=progress, start=start, settle=problem.settles)
+        return nonlinear(loading, progress=progress, start=start, settle=key.settles)
 
     def origin(self, state: Combination | None) -> Origin:
         """What the nonlinear analyses of a state go on from."""
@@ -160,11 +160,11 @@ class Solution:
         return self.earthquakes.envelope(state)
 
     def _static_part(self, state: Combination) -> tuple[SystemState, Equilibrium]:
-        loading, problem = self._spec.loading(state, self), self._problem(state)
-        start = self._stage_end(problem.total.stage) if problem.total.stage else None
-        about = self.store.keeping(self._sagging_statics.reached)(loading, None, start, problem.settles)
+        loading, key = self._spec.loading(state, self), self._key(state)
+        start = self._stage_end(key.total.stage) if key.total.stage else None
+        about = self.store.keeping(self._sagging_statics.reached)(loading, None, start, key.settles)
         assert about.equilibrium
-        return about, self._statics.linear(loading) if problem.method == "linear" else about.equilibrium
+        return about, self._statics.linear(loading) if key.method == "linear" else about.equilibrium
 
     def standing(self, state: Combination | None) -> Standing:
         """The reference state has every element, on the supports that are declared outside the stages."""
@@ -190,7 +190,7 @@ class Solution:
         return self._at_rest if state is None else self.solve(state)
 
     def equilibria(self) -> dict[str, Equilibrium]:
-        return {name: self._equilibria[self._problem(state)] for name, state in self.states.items()}
+        return {name: self._equilibria[self._key(state)] for name, state in self.states.items()}
 
     def solved(self) -> list[tuple[Combination, Equilibrium]]:
         return [(self.states[name], loaded) for name, loaded in self.equilibria().items()]
@@ -321,7 +321,7 @@ class Solution:
         return self._counts
 
     def is_stable(self, kind: StabilityKind, state: Combination | None) -> bool:
-        key = kind, None if state is None else self._problem(state)
+        key = kind, None if state is None else self._key(state)
         if key not in self._stable:
             try:
                 self._stable[key] = bool(self._stability(kind, state))

@@ -126,7 +126,7 @@ class _Run:
         with evaluator(self._candidates, jobs, scheduler) as evaluate:
             batch = 1 if jobs == 1 and scheduler is None else _BATCH
             score_cache = ScoreCache(evaluate, self.watch, saved, batch)
-            design, interrupted = self.search(score_cache)
+            design, interrupted = self._best_design(score_cache)
         scores = score_cache.scores
         return SearchEnd(
             design=design,
@@ -139,7 +139,7 @@ class _Run:
             interrupted=interrupted,
         )
 
-    def search(self, score_cache: ScoreCache) -> tuple[Design, bool]:
+    def _best_design(self, score_cache: ScoreCache) -> tuple[Design, bool]:
         """The winner, and whether the search was interrupted."""
         try:
             with suppress(_Satisfied):

@@ -26,29 +26,36 @@ def search(candidates: Candidates, score_cache: ScoreCache, settings: Search) ->
     """Every variable is a place in a catalogue, which runs from the least area to the greatest."""
     sensitivities = Sensitivities(candidates, score_cache)
     start, largest = (tuple(one.tolist()) for one in (candidates.space.start, candidates.space.high))
-    own = SectionGoals(sensitivities, candidates.variables)
+    section_goals = SectionGoals(sensitivities, candidates.variables)
     trimmed = []
     for design in (start, largest):
         has_feasible = score_cache.best and not score_cache.best.score.violation
-        if design is largest and sum(largest) > _FEW and has_feasible:
+        if design is largest and _are_long(largest) and has_feasible:
             return  # a second start is worth its cost only with short catalogues
         if np.isfinite(sensitivities.score(design).objective):
-            end = _resize(own, sensitivities, design, settings.iterations or _ROUNDS)
+            end = _resize(section_goals, sensitivities, design, settings.iterations or _ROUNDS)
             approximation = None
-            if sum(largest) > _FEW and score_cache([end])[0].violation:
-                end, approximation = _stiffen(candidates, own, sensitivities, score_cache, end)
-            end = _trim(own, score_cache, _strengthen(score_cache, end, largest), largest, approximation)
+            if _are_long(largest) and score_cache([end])[0].violation:
+                end, approximation = _stiffen(candidates, section_goals, sensitivities, score_cache, end)
+            end = _trim(
+                section_goals, score_cache, _strengthen(score_cache, end, largest), largest, approximation
+            )
             trimmed.append(end)
     assert score_cache.best
     if score_cache.best.design not in trimmed:
-        _trim(own, score_cache, score_cache.best.design, largest)
+        _trim(section_goals, score_cache, score_cache.best.design, largest)
 
 
-def _resize(own: SectionGoals, sensitivities: Sensitivities, design: Design, rounds: int) -> Design:
+def _are_long(largest: Design) -> bool:
+    """Whether the catalogues have too many sections to try each one."""
+    return sum(largest) > _FEW
+
+
+def _resize(section_goals: SectionGoals, sensitivities: Sensitivities, design: Design, rounds: int) -> Design:
     """With forces held, then analysed again. A cycle ends in the largest section that each group had in it."""
     path = [design]
     for _ in range(rounds):
-        if screening := own.screening(design):
+        if screening := section_goals.screening(design):
             design = tuple(next(screening.passing(group), now) for group, now in enumerate(design))
         if design in path:
             return tuple(np.max(path[path.index(design) :], axis=0).tolist())
@@ -60,7 +67,7 @@ def _resize(own: SectionGoals, sensitivities: Sensitivities, design: Design, rou
 
 def _stiffen(
     candidates: Candidates,
-    own: SectionGoals,
+    section_goals: SectionGoals,
     sensitivities: Sensitivities,
     score_cache: ScoreCache,
     design: Design,
@@ -73,7 +80,7 @@ def _stiffen(
         if len(path) > _LEAPS:
             break
         if not (made and made[-1].predicts(design)):
-            if len(made) == _APPROXIMATIONS or not (screening := own.screening(design)):
+            if len(made) == _APPROXIMATIONS or not (screening := section_goals.screening(design)):
                 break
             made.append(Approximation(candidates, score_cache, screening, design))
         design = made[-1].proposal(design)
@@ -106,15 +113,15 @@ def _shortfall(score: Score) -> float:
 
 
 def _trim(
-    own: SectionGoals,
+    section_goals: SectionGoals,
     score_cache: ScoreCache,
     design: Design,
     largest: Design,
     approximation: Approximation | None = None,
 ) -> Design:
     """Takes the best change until there is none. So at its end no group can step down."""
-    is_long = sum(largest) > _FEW
-    screening = own.screening(design) if is_long else None
+    is_long = _are_long(largest)
+    screening = section_goals.screening(design) if is_long else None
     while True:
         steps = _worth_solving(score_cache, approximation, design, _steps_down(design, is_long, screening))
         if better := _best(score_cache, design, steps):

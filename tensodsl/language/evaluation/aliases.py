@@ -11,7 +11,7 @@ from tensodsl.geometry.polygons import Polygons
 from tensodsl.ir.arrays import Floats
 from tensodsl.language.evaluation.meshes import Mesh
 from tensodsl.language.model.images import face_images, node_images, set_images, written_images
-from tensodsl.language.model.joints.pieces import Pieces
+from tensodsl.language.model.joints.pieces import SplitMembers
 from tensodsl.language.model.model import Model
 from tensodsl.language.values.families import FrameDependent, Indexed
 from tensodsl.language.values.placement import Frame
@@ -62,7 +62,7 @@ class Alias(FrameDependent):
         return value
 
 
-def _in_pieces(value: Value, pieces: Pieces) -> Value:
+def _in_pieces(value: Value, pieces: SplitMembers) -> Value:
     match value:
         case list():
             return [_in_pieces(item, pieces) for item in value]

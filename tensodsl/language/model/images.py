@@ -7,7 +7,7 @@ from tensodsl.geometry.numbering import edge_keys, face_keys, first_appearances,
 from tensodsl.geometry.operations import mirrors, move_points
 from tensodsl.geometry.polygons import Polygons
 from tensodsl.ir.arrays import Bools, Floats, Ints
-from tensodsl.language.model.joints.pieces import Pieces
+from tensodsl.language.model.joints.pieces import SplitMembers
 from tensodsl.language.model.model import Model
 from tensodsl.language.values.errors import ValueProblem, within_limit
 from tensodsl.language.values.options import figure
@@ -144,7 +144,7 @@ def selection_copies(model: Model, selection: Selection, frame: Frame) -> Ints:
 
 
 def _refuse_uneven_pieces(
-    model: Model, pieces: Pieces, selection: Selection, frame: Frame, lacking: Bools
+    model: Model, pieces: SplitMembers, selection: Selection, frame: Frame, lacking: Bools
 ) -> None:
     if selection.kind == "member":
         written = member_images(model, pieces.whole[selection.ids], frame.copying, as_written=True)

@@ -21,7 +21,7 @@ from tensodsl.ir.arrays import Bools, Floats, Ints
 from tensodsl.ir.structure import Kind, Membranes, Supports
 from tensodsl.language.model.beam_table import BeamTable
 from tensodsl.language.model.chamber_table import StatedChamber
-from tensodsl.language.model.joints.pieces import Pieces
+from tensodsl.language.model.joints.pieces import SplitMembers
 from tensodsl.language.model.membrane_table import MembraneTable
 from tensodsl.language.values.errors import EvaluationError, ValueProblem, within_limit
 from tensodsl.language.values.families import FrameDependent, Key, indexed_name
@@ -124,7 +124,7 @@ class Model:
         self.section = RecordColumn(members, "section")
         self.from_mesh, self.alongside = members.column(bool), members.column(bool)
         self.beams = BeamTable()
-        self.pieces: Pieces | None = None  # once `join` has changed anything
+        self.pieces: SplitMembers | None = None  # once `join` has changed anything
 
         self._outlines = [Polygons.joined([])]
         self.panel_mass = panels.column(float)

@@ -44,7 +44,7 @@ def yielding_kinds(model: Model) -> list[SetKind]:
     return [kind for kind, plasticity in found.items() if plasticity]
 
 
-def elastic_beams(model: Model) -> Iterator[Diagnostic]:
+def unused_hardening(model: Model) -> Iterator[Diagnostic]:
     members = model.beams.members.values
     if not len(members):
         return

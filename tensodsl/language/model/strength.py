@@ -1,6 +1,7 @@
 """The share of its strength that each member and each face of cloth uses, with no safety factor."""
 
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
@@ -14,6 +15,15 @@ from tensodsl.language.model.stresses import MemberStresses
 from tensodsl.language.values.sets import Selection
 
 _OVERSHOOT = 1.25  # the most by which a parabola passes three evenly spaced values
+
+
+class Utilisations(NamedTuple):
+    of_breaking_load: Floats  # (m,)
+    of_stress: Floats  # (m,) of the yield stress, or else of the ultimate stress
+    of_cloth: Floats  # for each face of a membrane
+
+    def at_least(self, other: "Utilisations") -> "Utilisations":
+        return Utilisations(*map(np.fmax, self, other))
 
 
 class Strengths:
@@ -31,9 +41,8 @@ class Strengths:
         cloth = model.membranes.materials
         self._of_foil = np.where(cloth.having("hardening"), cloth.numbers("fy") / cloth.numbers("fu"), 1)
 
-    def used(self, state: Equilibrium) -> list[Floats]:
-        """Of the breaking load and of the yield stress for each member, and of the strength of each membrane face."""
-        return [self._of_breaking_load(state), self._of_stress(state), self._of_cloth(state)]
+    def used(self, state: Equilibrium) -> Utilisations:
+        return Utilisations(self._of_breaking_load(state), self._of_stress(state), self._of_cloth(state))
 
     def _of_breaking_load(self, state: Equilibrium) -> Floats:
         return state.force_range[:, 1] / self._breaking_load

@@ -13,7 +13,7 @@ from tensodsl.language.model.joints.contacts import Contacts
 from tensodsl.language.model.joints.shared_edges import shared_edges
 from tensodsl.language.model.joints.unjoined import unjoined
 from tensodsl.language.model.model import Model
-from tensodsl.language.model.plasticity import elastic_beams
+from tensodsl.language.model.plasticity import unused_hardening
 from tensodsl.language.values.options import Options
 
 
@@ -27,7 +27,7 @@ def faults(model: Model, structure: Structure, options: Options) -> list[Diagnos
     refused = {one.span for one in found if one.severity == "error"}
     found = [one for one in found if one.severity == "error" or one.span not in refused]
     once = list({(one.span, one.severity): one for one in reversed(found)}.values())[::-1]
-    return [*once, *elastic_beams(model)]
+    return [*once, *unused_hardening(model)]
 
 
 def _doubled_panels(model: Model) -> Iterator[Diagnostic]:

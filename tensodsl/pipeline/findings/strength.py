@@ -1,6 +1,7 @@
 """Warns of what is loaded past its strength, where no goal that fails tells of it."""
 
 from collections.abc import Iterator
+from functools import reduce
 
 import numpy as np
 
@@ -9,6 +10,7 @@ from tensodsl.geometry.polygons import centroids
 from tensodsl.ir.arrays import Floats, Ints
 from tensodsl.language.model.model import Model
 from tensodsl.language.model.result_fields import RESULT_FIELDS
+from tensodsl.language.model.strength import Utilisations
 from tensodsl.language.spec import Spec
 from tensodsl.language.values.options import figure
 from tensodsl.language.values.sets import Selection, SetKind
@@ -38,7 +40,7 @@ def strength_findings(spec: Spec, solution: Solution) -> Iterator[Diagnostic]:
     used |= {f"under `{name}`": shares for name, shares in solution.most_used.items()}
     for name, (_, envelope) in solution.earthquakes.found.items():
         extremes = map(strengths.used, (*envelope.member_extremes, *envelope.cloth_extremes))
-        used[f"under `{name}`"] = [np.fmax.reduce(shares) for shares in zip(*extremes, strict=True)]
+        used[f"under `{name}`"] = reduce(Utilisations.at_least, extremes)
     members, faces = np.arange(model.count("member")), model.membranes.faces.values
     failures: tuple[tuple[SetKind, Ints, str, str], ...] = (
         ("member", members, "breaking load", "`force`"),

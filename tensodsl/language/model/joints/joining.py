@@ -8,7 +8,7 @@ from tensodsl.geometry.proximity import Near
 from tensodsl.ir.arrays import Floats, Ints
 from tensodsl.language.model.images import member_images
 from tensodsl.language.model.joints.contacts import Contacts, lengths_of
-from tensodsl.language.model.joints.pieces import Pieces
+from tensodsl.language.model.joints.pieces import SplitMembers
 from tensodsl.language.model.model import Model
 from tensodsl.language.values.options import Options
 
@@ -24,7 +24,7 @@ def join(model: Model, options: Options) -> list[Diagnostic]:
     near = near.take(np.lexsort((near.along, near.segment)))
     on_members, on_sides = near.take(near.segment < count), near.take(near.segment >= count)
     sizes = 1 + np.bincount(on_members.segment, minlength=count)
-    model.pieces = pieces = Pieces(model.ends.values, sizes, panels)
+    model.pieces = pieces = SplitMembers(model.ends.values, sizes, panels)
     _add_corners(model, clad[on_sides.segment - count], on_sides.point)
     _split(model, pieces, on_members)
     return _straightened(model, options, pieces)
@@ -37,7 +37,7 @@ def _add_corners(model: Model, sides: Ints, nodes: Ints) -> None:
     model.panels = Polygons.of_sizes(sizes, np.insert(panels.corners, sides[new] + 1, nodes[new]))
 
 
-def _split(model: Model, pieces: Pieces, cuts: Near) -> None:
+def _split(model: Model, pieces: SplitMembers, cuts: Near) -> None:
     """`cuts` are in order along each member. The pieces take its place in the numbering, in that order."""
     orbits = model.orbit.values[pieces.whole]
     model.repeat_members(pieces.whole)
@@ -73,7 +73,7 @@ def _find_orbits(model: Model, members: Ints) -> None:
             model.orbit.values[images[images >= 0]] = np.broadcast_to(least, images.shape)[images >= 0]
 
 
-def _straightened(model: Model, options: Options, pieces: Pieces) -> list[Diagnostic]:
+def _straightened(model: Model, options: Options, pieces: SplitMembers) -> list[Diagnostic]:
     bowed = model.beams.members.values[model.beams.bow.values.any(axis=1)]
     bowed = bowed[pieces.sizes[pieces.whole[bowed]] > 1]
     return [

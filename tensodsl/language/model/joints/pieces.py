@@ -7,7 +7,7 @@ from tensodsl.ir.arrays import Ints
 from tensodsl.language.values.sets import Selection
 
 
-class Pieces:
+class SplitMembers:
     def __init__(self, ends: Ints, sizes: Ints, panels: Polygons) -> None:
         self.ends, self.panels = ends, panels  # as written
         self.sizes = sizes  # the number of pieces of each member as written
