@@ -103,20 +103,7 @@ def find_reference(spec: Spec, store: Store = NO_STORE) -> Reference:
             if stressed:
                 structure = spec.structure = replace(structure, beams=stressed.beams)
     force = prestress.force if prestress else np.nan_to_num(known)
-    _refuse_crushed(spec, force, stiffness)
-    rest_length = np.where(force == 0, length, length / (1 + force / stiffness))
-
-    cut = ~np.isnan(stated["rest_length"])
-    if stressed:
-        is_bent = stressed.beams.is_bent
-        bent = stressed.beams.members[is_bent]
-        rest_length[bent], cut[bent] = stressed.rest_length[is_bent], False
-    rest_length = np.where(cut, stated["rest_length"], rest_length)
-    force = np.where(cut, stiffness * (length - rest_length) / rest_length, force)
-    force = np.where(structure.members.kind == Kind.CABLE, np.maximum(force, 0), force)
-    if not form:
-        force, rest_length = evened(structure, force, rest_length, np.flatnonzero(cut))
-
+    force, rest_length = _forces_and_rest_lengths(spec, force, length, stressed)
     fabric = _fabric(spec, form)
     if form and prestress and fabric is not None:
         fabric = fabric * np.abs(prestress.force).max() / np.abs(form.force).max()
@@ -128,6 +115,7 @@ def find_reference(spec: Spec, store: Store = NO_STORE) -> Reference:
         with_air(spec.form_loading, structure),
         fabric,
     )
+    # Its balance must be found even where a section gives no mass or no stiffness.
     weighed = replace(
         state,
         structure=weightless_where_unknown(structure),
@@ -141,16 +129,29 @@ def find_reference(spec: Spec, store: Store = NO_STORE) -> Reference:
         hung = replace(with_sag_allowance(weighed), structure=structure)
     balance = reference_balance(weighed)
     spec.model.found_deflection = _found_deflection(structure, balance.offsets)
-    reference = Reference(
-        state,
-        hung,
-        form,
-        prestress,
-        length,
-        *balance,
-        stressed.camber if stressed else None,
-    )
+    camber = stressed.camber if stressed else None
+    reference = Reference(state, hung, form, prestress, length, *balance, camber)
     return _with_chambers_checked(spec, reference) if structure.chambers else reference
+
+
+def _forces_and_rest_lengths(
+    spec: Spec, force: Floats, length: Floats, stressed: StressedBeams | None
+) -> tuple[Floats, Floats]:
+    """A member that states its rest length has the force that follows from it. Any other is cut to its force."""
+    members, stated = spec.structure.members, spec.model.stated["rest_length"].values
+    stiffness, is_stated = members.axial_stiffness, ~np.isnan(stated)
+    _refuse_crushed(spec, force, stiffness)
+    rest_length = np.where(force == 0, length, length / (1 + force / stiffness))
+    if stressed:
+        is_bent = stressed.beams.is_bent
+        bent = stressed.beams.members[is_bent]
+        rest_length[bent], is_stated[bent] = stressed.rest_length[is_bent], False
+    rest_length = np.where(is_stated, stated, rest_length)
+    force = np.where(is_stated, stiffness * (length - rest_length) / rest_length, force)
+    force = np.where(members.kind == Kind.CABLE, np.maximum(force, 0), force)
+    if spec.form:
+        return force, rest_length
+    return evened(spec.structure, force, rest_length, np.flatnonzero(is_stated))
 
 
 def _take_pressures(spec: Spec, form: FoundForm) -> None:
