@@ -37,9 +37,10 @@ class Supports:
         return found | self.springs.any(axis=(1, 2)) if self.springs.any() else found
 
 
-def held_projections(supports: Supports) -> Floats:
-    """(n, 3, 3): on the held axes of each node."""
-    return (supports.axes * supports.held[:, :, None]).transpose(0, 2, 1) @ supports.axes
+def held_projections(supports: Supports, nodes: Ints | slice = slice(None)) -> Floats:
+    """(n, 3, 3): on the held axes of each node, or of these."""
+    axes = supports.axes[nodes]
+    return (axes * supports.held[nodes][:, :, None]).mT @ axes
 
 
 def principal_springs(springs: Floats) -> tuple[Floats, Floats]:

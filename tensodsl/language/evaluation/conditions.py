@@ -10,9 +10,7 @@ from tensodsl.language.values import operators
 from tensodsl.language.values.coercion import as_truth
 from tensodsl.language.values.errors import ValueProblem, located
 from tensodsl.language.values.scope import Scope
-from tensodsl.language.values.sets import (
-    as_elements,
-)
+from tensodsl.language.values.sets import as_elements
 from tensodsl.language.values.values import (
     Joined,
     Quantity,

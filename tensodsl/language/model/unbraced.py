@@ -31,6 +31,6 @@ def unbraced_lengths(model: Model, positions: Floats) -> Floats:
 
 
 def _held_across(supports: Supports, nodes: Ints, along: Floats) -> Bools:
-    restraint, springs = held_projections(supports)[nodes], supports.springs[nodes]
+    restraint, springs = held_projections(supports, nodes), supports.springs[nodes]
     restraint += springs @ np.linalg.pinv(springs, hermitian=True)
     return np.linalg.eigvalsh(restraint + along[:, :, None] * along[:, None])[:, 0] > _HOLDS

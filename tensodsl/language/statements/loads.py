@@ -177,7 +177,7 @@ def _loss(evaluator: Evaluator, statement: s.Remove, scope: Scope) -> Loss:
 
 
 def _check_held(evaluator: Evaluator, supports: Supports, nodes: Ints, movements: Floats) -> None:
-    restraint, springs = held_projections(supports)[nodes], supports.springs[nodes]
+    restraint, springs = held_projections(supports, nodes), supports.springs[nodes]
     restraint += springs / np.maximum(np.einsum("nii->n", springs), 1e-300)[:, None, None]
     held_part = restraint @ np.linalg.pinv(restraint, rcond=1e-13, hermitian=True) @ movements[..., None]
     free_part = movements - held_part[..., 0]

@@ -55,7 +55,7 @@ def with_springs_held(supports: Supports) -> Supports:
     axes, held = supports.axes.copy(), supports.held.copy()
     springs = supports.springs[sprung]
     restraint = springs / np.trace(springs, axis1=1, axis2=2)[:, None, None]
-    restraint += held_projections(Supports(axes[sprung], held[sprung], springs))
+    restraint += held_projections(supports, sprung)
     strengths, directions = np.linalg.eigh(restraint)
     axes[sprung], held[sprung] = directions.transpose(0, 2, 1), strengths > 1e-13
     return replace(supports, axes=axes, held=held, springs=np.zeros(supports.springs.shape))

@@ -91,7 +91,7 @@ class Layout:
     @cached_property
     def _holds(self) -> tuple[Ints, Floats]:
         rows = np.flatnonzero(self.supports.held.any(axis=1))
-        return rows, held_projections(self.supports)[rows]
+        return rows, held_projections(self.supports, rows)
 
     def held_part(self, vectors: Floats) -> Floats:
         """(rows, 3): the part of each vector that lies along held axes."""
