@@ -29,7 +29,7 @@ def describe_buckling(model: Model, motion: Floats, bent: Ints | None, is_twist:
 def describe_mode(model: Model, motion: Floats, bent: Ints | None, most: int = 3) -> str:
     if bent is not None and len(bent):
         who = model.mention("member", bent, most=most)
-        return f"{who} {'bend' if ' and ' in who else 'bends'} or {'twist' if ' and ' in who else 'twists'} between nodes"
+        return f"{who} {'bend or twist' if ' and ' in who else 'bends or twists'} between nodes"
     return describe_motion(model, motion, most)
 
 

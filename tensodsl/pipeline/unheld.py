@@ -20,5 +20,5 @@ def pulled_one_way(structure: Structure) -> Ints:
     against = np.bincount(at, (pulls * total[at]).sum(axis=1) < _SQUARE, count)
     members = np.bincount(at, minlength=count)
     is_held = np.isin(np.arange(count), ends[kinds == Kind.BEAM])
-    is_held |= supports.held.any(axis=1) | supports.springs.any(axis=(1, 2))
+    is_held |= supports.supported()
     return np.flatnonzero(~is_held & (members > 0) & ((against == 0) | (members == 1)))

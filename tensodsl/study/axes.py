@@ -4,14 +4,13 @@ import math
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from functools import partial
 
-from tensodsl.diagnostics import Source, Span, one_of
+from tensodsl.diagnostics import Source, Span
 from tensodsl.language.evaluation.context import evaluating
 from tensodsl.language.evaluation.evaluator import Evaluator
 from tensodsl.language.goals.shown import Displayed, displayed
 from tensodsl.language.interpreter import Interpreter
-from tensodsl.language.statements.settings import like
+from tensodsl.language.statements.settings import like, no_param_hint
 from tensodsl.language.values import dimensions as d
 from tensodsl.language.values.coercion import as_bounds, as_integer, as_number
 from tensodsl.language.values.errors import EvaluationError
@@ -41,7 +40,7 @@ def read_axes(source: Source, overrides: Mapping[str, str], over: Sequence[tuple
 
     def add(name: str, text: str) -> None:
         if name not in params:
-            hint = f"change `let {name}` to `param {name}`" if name in scope.names else one_of(name, params)
+            hint = no_param_hint(name, params, name in scope.names)
             raise EvaluationError(f"the spec has no param `{name}`", hint)
         if name in overrides or name in axes:
             raise EvaluationError(f"`{name}` is given twice", "give each param one --over or one --set")
@@ -54,7 +53,7 @@ def read_axes(source: Source, overrides: Mapping[str, str], over: Sequence[tuple
         scope = interpreter.run_file(source).own
         for name, text in over:
             line = Source("--over", f"{name}={text}")
-            interpreter.failures.attempt(Span(line, 0, len(line.text)), partial(add, name, text))
+            interpreter.failures.attempt(Span(line, 0, len(line.text)), add, name, text)
     interpreter.failures.raise_any()
     return list(axes.values())
 

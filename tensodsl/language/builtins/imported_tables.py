@@ -51,9 +51,7 @@ def read_table(
         sheet=sheet if sheet is None or isinstance(sheet, str) else as_integer(sheet, "`sheet`", 1),
         header=_header_row(header),
         rows=None if rows is None else expect(rows, Range, "a range of rows, such as `2..40`").numbers(),
-        separator=None
-        if separator is None
-        else _SEPARATORS[as_choice(separator, [*_SEPARATORS], "separator")],
+        separator=None if separator is None else _separator(separator),
         decimal=None if decimal is None or marks else _decimal_mark(decimal),
         decimals={column: _decimal_mark(mark) for column, mark in marks.items()},
         encoding=None if encoding is None else expect(encoding, str, "an encoding in double quotes"),
@@ -77,6 +75,10 @@ def read_table(
 
 def _by_column(value: Value, what: str) -> dict[str, Value]:
     return {} if value is None else expect(value, Fields, f"`{what} = record(column = …)`").fields
+
+
+def _separator(value: Value) -> str:
+    return _SEPARATORS[as_choice(value, [*_SEPARATORS], "separator")]
 
 
 def _decimal_mark(value: Value) -> str:

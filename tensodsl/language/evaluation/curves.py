@@ -71,9 +71,9 @@ def course(context: Context, value: Value, what: str, closed: bool) -> list[Curv
         end, start = ends[place][1], ends[(place + 1) % len(items)][0]
         if (closed or place + 1 < len(items)) and not meet(end, start):
             curves.append(straight(end, start))
-    least = 3 if closed else 2
-    if all(curve.is_straight for curve in curves) and len(curves) < least - (not closed):
-        raise ValueProblem(f"{what} needs at least {least} different points, or a curve")
+    least_points, least_sides = (3, 3) if closed else (2, 1)
+    if all(curve.is_straight for curve in curves) and len(curves) < least_sides:
+        raise ValueProblem(f"{what} needs at least {least_points} different points, or a curve")
     return curves
 
 

@@ -3,6 +3,7 @@
 import numpy as np
 
 from tensodsl.language.evaluation.context import Context
+from tensodsl.language.model.columns import picked
 from tensodsl.language.values.values import Quantity, Truth, Value
 
 
@@ -10,17 +11,10 @@ def of_present(context: Context, value: Value, or_all: bool = False) -> Value:
     """Without the rows of absent elements. With `or_all`, a set that would come to nothing is kept."""
     if isinstance(value, list):
         return [of_present(context, item) for item in value]
-    if (
-        not (isinstance(value, Quantity | Truth) and value.rows)
-        or (there := context.present(value.over, value.rows)).all()
-    ):
+    if not (isinstance(value, Quantity | Truth) and value.rows):
         return value
-    if or_all and not there.any():
+    there = context.present(value.over, value.rows)
+    if there.all() or (or_all and not there.any()):
         return value
     rows = np.flatnonzero(there)
-    over = value.over.take(rows % len(value.over))
-    return (
-        Truth(value.value[rows], over)
-        if isinstance(value, Truth)
-        else type(value)(value.value[rows], value.dimension, over, value.unit)
-    )
+    return picked(value, rows, value.over.take(rows % len(value.over)))

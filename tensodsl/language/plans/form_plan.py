@@ -181,7 +181,7 @@ def _implied(
         return "prescribed"
     if not loaded and used == {"length"} and _grow_together(kinds, bare):
         return "kinematic"
-    is_free = not (structure.supports.held.any() or structure.supports.springs.any())
+    is_free = not structure.supports.supported().any()
     if not loaded and used <= {"q"} and is_free and (kinds != Kind.CABLE).any():
         return "adaptive_force_density"
     return "force_density" if used <= {"q"} else "prescribed"

@@ -38,7 +38,7 @@ class Statistics:
 
 
 class Film:
-    """Evenly spaced moments of a motion, to play it. A large structure gets fewer of them."""
+    """Evenly spaced instants of a motion, to play it. A large structure gets fewer of them."""
 
     def __init__(self, steps: int) -> None:
         self._steps, self.stride = steps, 1

@@ -4,14 +4,13 @@ from dataclasses import dataclass
 
 import numpy as np
 from scipy import linalg, sparse
-from scipy.sparse.csgraph import connected_components
 
 from tensodsl.ir.arrays import Bools, Floats, Ints
 from tensodsl.ir.structure import Beams, Structure, held_projections
 from tensodsl.solvers.elements.vectors import lengths
 from tensodsl.solvers.errors import Mechanism
 from tensodsl.solvers.linalg.factorization import elimination_order, factorize
-from tensodsl.solvers.system.dofs import with_springs_held
+from tensodsl.solvers.system.dofs import connected_parts, with_springs_held
 from tensodsl.solvers.system.rigid_body_modes import unit_motion
 
 _STRAIGHT = 1e-8  # the square of a kink too small to stop a chain of beams from spinning
@@ -111,8 +110,7 @@ def _null_spaces(matrix: sparse.csr_array, nodes: Ints, ends: Ints) -> list[tupl
     if not len(links):
         return []
     order = elimination_order(len(nodes), np.vstack([links, links[:, ::-1]]))
-    graph = sparse.coo_array((np.ones(len(links)), tuple(links.T)), shape=(len(nodes),) * 2)
-    nodes, groups = nodes[order], connected_components(graph, directed=False)[1][order]
+    nodes, groups = nodes[order], connected_parts(len(nodes), links)[order]
     rows = (3 * nodes[:, None] + np.arange(3)).ravel()
     matrix, shift = matrix[rows][:, rows], _STRAIGHT * sparse.eye_array(len(rows))
     counts = np.bincount(np.repeat(groups, 3), factorize(matrix - shift).pivots < 0)

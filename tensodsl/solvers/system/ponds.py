@@ -3,8 +3,6 @@
 from collections.abc import Iterator, Sequence
 
 import numpy as np
-from scipy import sparse
-from scipy.sparse.csgraph import connected_components
 
 from tensodsl.geometry.polygons import Polygons, overlaid_fans, vector_areas
 from tensodsl.geometry.ponding import Drainage, undersides
@@ -12,6 +10,7 @@ from tensodsl.ir.arrays import Floats
 from tensodsl.ir.water import Filling, Pond, StandingWater
 from tensodsl.solvers.elements.interface import FollowerLoad
 from tensodsl.solvers.elements.pond import Cladding, PondLoad
+from tensodsl.solvers.system.dofs import connected_parts
 from tensodsl.solvers.system.layout import Layout
 from tensodsl.solvers.system.loads import faces_of, is_cladding
 
@@ -63,11 +62,11 @@ def _ponds(load: PondLoad, displacement: Floats, on_faces: Floats) -> Iterator[P
     np.fmax.at(on_faces, load.faces, depths)
     triangles, corners = np.nonzero(wet)
     lowest = load.dofs[np.arange(len(wet)), deepest]
-    links = np.ones(len(triangles)), (lowest[triangles], load.dofs[triangles, corners])
-    stretch = connected_components(sparse.coo_array(links, (count, count)), directed=False)[1][lowest]
+    links = np.column_stack([lowest[triangles], load.dofs[triangles, corners]])
+    pond = connected_parts(count, links)[lowest]  # of each triangle
     volumes, surfaces = water.volumes, water.surfaces
-    for number in np.unique(stretch[triangles]):
-        own = np.flatnonzero((stretch == number) & (depths > 0))
+    for number in np.unique(pond[triangles]):
+        own = np.flatnonzero((pond == number) & (depths > 0))
         # The first of those that tie but for rounding, so that a symmetric pond has a steady name.
         at = own[np.argmax(depths[own] >= (1 - _DRY) * depths[own].max())]
         place, volume = load.origin + water.corners[at, deepest[at]], float(volumes[own].sum())

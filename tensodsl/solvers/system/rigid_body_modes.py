@@ -63,16 +63,16 @@ def free_parts(
     supported, moving = supports.supported(), ~pinned(supports)[:, None]
     loads = np.stack([dead * moving, load * moving, np.zeros(load.shape) if moments is None else moments])
     return [
-        _classify(drift, positions[drift.nodes], bool(supported[drift.nodes].any()), loads[:, drift.nodes])
-        for drift in found
+        _classify(rigid, positions[rigid.nodes], bool(supported[rigid.nodes].any()), loads[:, rigid.nodes])
+        for rigid in found
     ]
 
 
-def _classify(drift: RigidBodyModes, points: Floats, supported: bool, loads: Floats) -> FreePart:
-    motions, (dead, load, moments) = drift.motions, loads
+def _classify(rigid: RigidBodyModes, points: Floats, supported: bool, loads: Floats) -> FreePart:
+    motions, (dead, load, moments) = rigid.motions, loads
     spins = _spins(points, motions)
     size = np.linalg.norm(load) + np.linalg.norm(moments) / (np.linalg.norm(points - points[0]) or 1.0) or 1.0
-    work = (motions.T @ load.ravel() + moments.sum(axis=0) @ drift.rotations) / size
+    work = (motions.T @ load.ravel() + moments.sum(axis=0) @ rigid.rotations) / size
     # A rotation leaves the work of dead loads unchanged only if its axis is parallel to every one of them.
     directions = np.asarray(np.linalg.qr(dead / (np.abs(dead).max() or 1.0), mode="r"))
     changes = np.cross(directions[:, None], spins.T).transpose(0, 2, 1).reshape(-1, motions.shape[1])
@@ -80,7 +80,7 @@ def _classify(drift: RigidBodyModes, points: Floats, supported: bool, loads: Flo
     _, sizes, combinations = np.linalg.svd(np.vstack([changes, work * driven]))
     rank = np.count_nonzero(sizes > _BALANCED)
     return FreePart(
-        drift.nodes,
+        rigid.nodes,
         supported,
         bool(np.linalg.matrix_rank(spins, tol=1e-8) < motions.shape[1]),
         bool(moments.any() and rank > np.linalg.matrix_rank(changes, tol=_BALANCED)),
