@@ -12,7 +12,8 @@ from tensodsl.sources import read_source, stdlib_modules
 from tensodsl.syntax.expressions import Name
 
 _DECLARING = (
-    "let|param|fn|part|place|material|section|node|mesh|cable|strut|bar|beam|membrane|panel|load|combo"
+    "let|param|fn|part|place|material|section|node|mesh|cable|strut|bar|beam|membrane|panel|chamber|"
+    "load|combo|stage"
 )
 _GRADES = {
     "steel": ("s355", "a992"),

@@ -89,3 +89,10 @@ def test_a_forgotten_support_is_named():
     assert "nothing holds `c`" in message
     assert "`support`" in message
     assert run(text + "support c: pinned").reference.forces == pytest.approx([1000, 1000])
+
+
+@pytest.mark.parametrize(
+    "declaration", ["stage late { apply lamp }", "chamber late: panels { pressure = 1 kPa }"]
+)
+def test_a_name_that_is_used_too_early(declaration):
+    assert "move that above this use" in refusal(f"{HANGER}let early = late\n{declaration}")
