@@ -67,8 +67,9 @@ def _ponds(load: PondLoad, displacement: Floats, on_faces: Floats) -> Iterator[P
     volumes, surfaces = water.volumes, water.surfaces
     for number in np.unique(pond[triangles]):
         own = np.flatnonzero((pond == number) & (depths > 0))
-        # The first of those that tie but for rounding, so that a symmetric pond has a steady name.
+        # The first of those that tie but for rounding, so that a symmetric pond has a steady name and place.
         at = own[np.argmax(depths[own] >= (1 - _DRY) * depths[own].max())]
-        place, volume = load.origin + water.corners[at, deepest[at]], float(volumes[own].sum())
+        corner = np.argmax(water.depths[at] >= (1 - _DRY) * depths[at])
+        place, volume = load.origin + water.corners[at, corner], float(volumes[own].sum())
         sizes = float(depths[at]), float(surfaces[own].sum()), volume, volume * float(load.intensity)
         yield Pond(np.unique(load.faces[own]), int(load.faces[at]), place, *sizes)
