@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from contextlib import suppress
+from dataclasses import replace
 from functools import cached_property
 from typing import NamedTuple
 
@@ -32,13 +33,14 @@ from tensodsl.pipeline.earthquakes import Earthquakes
 from tensodsl.pipeline.eigen import EigenAnalyses
 from tensodsl.pipeline.findings.impacts import Impacts
 from tensodsl.pipeline.made_shape import made_shape
+from tensodsl.pipeline.motion_text import unstable_motion
 from tensodsl.pipeline.patterns import Workshop
 from tensodsl.pipeline.reference import Reference
 from tensodsl.pipeline.refusals import explain_analysis
 from tensodsl.pipeline.standing import Standing
 from tensodsl.pipeline.yielding import refuse_linear_past_yield, refuse_yielded_reference
 from tensodsl.solvers import prestress
-from tensodsl.solvers.errors import SolverError, TooLarge
+from tensodsl.solvers.errors import NoConvergence, SolverError, TooLarge
 from tensodsl.solvers.statics import Statics
 from tensodsl.solvers.statics.phases import Origin
 from tensodsl.solvers.system.model import SystemState
@@ -101,11 +103,20 @@ class Solution:
             try:
                 self._equilibria[key] = self._analyse(key, loading, progress)
             except SolverError as failure:
-                raise NoSolution(explain_analysis(self._spec, state, failure)) from None
+                raise self._refusal(state, failure) from None
             if key.method == "linear":
                 refuse_linear_past_yield(self._spec, state, self._equilibria[key])
         self.states.setdefault(state.name, state)
         return self._equilibria[key]
+
+    def _refusal(self, state: Combination, failure: SolverError) -> NoSolution:
+        """A path that is lost tells no cause, but a start that is unstable does."""
+        refusal = explain_analysis(self._spec, state, failure)
+        is_lost = isinstance(failure, NoConvergence)
+        if is_lost and self.structure.beams and self.is_balanced and not self.reference_stability.stable:
+            cause = f"the reference state is itself unstable{unstable_motion(self._spec.model, self.reference_stability)}"
+            refusal = replace(refusal, message=f"{refusal.message}; {cause}")
+        return NoSolution(refusal)
 
     def _statics_for(self, key: StateKey) -> tuple[Statics, bool]:
         """And whether the analysis is linear."""
@@ -141,7 +152,7 @@ class Solution:
                 try:
                     self.stage_ends[stage] = self.store.keeping(statics.staged)(end, spec.steps(stage, self))
                 except SolverError as failure:
-                    raise NoSolution(explain_analysis(spec, state, failure)) from None
+                    raise self._refusal(state, failure) from None
             end = self.stage_ends[stage]
         return end
 

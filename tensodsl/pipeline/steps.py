@@ -95,6 +95,7 @@ def solve(
     store: Store = NO_STORE,
 ) -> Outcome:
     """Runs every analysis and checks every goal. Raises NoSolution."""
+    solution = None
     try:
         progress("finding the reference state", 0)
         solution = kind(spec, tuned_reference(spec, store), store)
@@ -111,7 +112,9 @@ def solve(
         verdicts, shown = spec.answers(solution)
         objective = spec.objective(solution)
     except NoSolution as failure:
-        failure.args = failure.diagnostics = (*spec.warnings, *failure.diagnostics)
+        # Beams that fell over in the form are the likely cause of what fails later.
+        of_form = form_beam_findings(spec, solution) if solution else ()
+        failure.args = failure.diagnostics = (*spec.warnings, *of_form, *failure.diagnostics)
         raise
     found = [one for find in _FINDINGS for one in find(spec, solution)]
     return Outcome(spec, solution, verdicts, shown, [*spec.warnings, *found], objective)

@@ -71,7 +71,7 @@ def wheel(dice, flawed):
         job.prestress = "lower", round(level * spoke)
     _compression_ring(job, dice, rim, most * hoop * (1 + drop / rise), weight, on_columns=not flawed)
     if flawed:
-        job.flaw = Flaw("on two bearings, about which it tips", "support|mechanism|rigid body")
+        job.flaw = Flaw("on two bearings, about which it tips", "too few supports")
         job.support(outer[:2], "z")
     elif dice.chance(0.4):
         last = dice.pick({"shorten": ("lower", 2e-4 * radius)}, {"add": (job.faces[0].name,)})
@@ -110,7 +110,7 @@ def dome(dice, flawed):
     job.prestress = "hoop_1", round(level * hoop)
     if flawed:  # nothing pulls the feet of the outer posts inwards
         job.flaw, job.prestress = (
-            Flaw("no outer hoop", "prestress|self-stress"),
+            Flaw("no outer hoop", "nothing holds .*self-stress"),
             ("ridge_1", job.prestress[1]),
         )
     if dice.chance(0.5):

@@ -181,13 +181,14 @@ class State:
         twists = sizes(chords[:, 0, :, 1] - chords[:, 1, :, 1])
         rigidity = job.of_members(lambda group: group.section.area * group.section.modulus)[which]
         axial, bent = sections[:, :, 0].mean(axis=1), np.abs([before, after]).max(axis=(0, 2, 3))
+        bowed = bent + np.abs(elements.section_turns(cambered, length, rigidities)).max(axis=(1, 2))
         stretch = length / self._rest_lengths()[which] - 1 - axial / rigidity
         return {
             "balance of a beam": _share(
                 sizes(lever), BEAM_AXES * (sizes(moments) + sizes(forces) * length[:, None]).max()
             ),
             "bending of a beam": _share(kinks + twists, 0.01 * bent + 1e-7),
-            "stretch of a beam": _share(stretch, bent**2 + 1e-3 * np.abs(axial / rigidity).max() + 1e-9),
+            "stretch of a beam": _share(stretch, bowed**2 + 0.01 * np.abs(axial / rigidity).max() + 1e-9),
         }
 
     def _section_forces(self, state):

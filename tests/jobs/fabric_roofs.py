@@ -20,7 +20,7 @@ def sail(dice, flawed):
     design.cover(job, dice, mesh, tension, dice.direction(), dice.pick(1, 1, 1, 0.8, 1.25, 1.5))
     pull = 1.6 * _edge_cables(job, dice, corners, tension + greatest * radius)
     if flawed:  # an arc of force T has the radius T / n, which must be at least half its chord
-        job.flaw = Flaw("edge cables too weak to span", "cable")
+        job.flaw = Flaw("edge cables too weak to span", "`edge` cannot hold")
         shortest = min(side_lengths(corners))
         job.members[0].attributes = {"force": Quantity(0.2 * tension * shortest, "force")}
     holds = dice.pick([_post], [_guyed_mast], [_post, _guyed_mast, _stayed_post, _wall], [_post, _wall])
@@ -98,9 +98,10 @@ def cone(dice, flawed):
     )  # of the catenoid that is upright at the ring
     ratio, flaw = dice.pick(1, 1, 1.2, 1.5), dice.pick("neck", "mast") if flawed else None
     if flaw == "neck":  # no catenoid is higher than two that meet at their waists
-        job.flaw, ratio = Flaw("too high for its neck", "neck"), 1
+        job.flaw, ratio = Flaw("too high for its neck", "neck of `cloth`"), 1
         waists = np.linspace(0.01, 1, 100) * neck
         rise = 1.5 * (waists * (np.arccosh(radius / waists) + np.arccosh(neck / waists))).max()
+        rise += 0.13 * max(side_lengths(corners))  # by which the edge cables may lift
     lugs = count if count > 4 else 2 * count
     ring = np.array(
         [polar(neck, (k + 0.5 * (lugs == count)) * 2 * np.pi / lugs, eaves + rise) for k in range(lugs)]
@@ -127,15 +128,16 @@ def cone(dice, flawed):
     job.add("cable", "hanger", [(head, lug) for lug in hung], rope(dice, 2 * thrust / len(hung)), **AS_DRAWN)
     if (
         flaw == "mast"
-    ):  # the cloth pulls down at least as a flat cone would, which is thrice the load of a clamped strut
-        job.flaw = Flaw("mast beyond Euler's load", "unstable|buckl|give way|cannot carry")
+    ):  # the cloth pulls down at least as a flat cone would, which is more than a propped cantilever bears
+        job.flaw = Flaw("mast beyond Euler's load", "unstable.*`mast`|`mast` cannot carry")
         least = 2 * np.pi * neck * tension * rise / np.hypot(rise, radius)
-        inertia = least / 3 * (job.points[head, 2] / 2) ** 2 / (np.pi**2 * 210e9)
+        inertia = least / 1.3 * (0.7 * job.points[head, 2]) ** 2 / (np.pi**2 * 210e9)
         diameter = (64 * inertia / np.pi / (1 - 0.8**4)) ** 0.25
         job.add("beam", "mast", [foot := job.node(0 * UP), head], Section(diameter, diameter / 10, 210e9))
         job.support(foot, "fixed")
     else:
         _cone_mast(job, dice, head, corners, thrust, regular)
+    job.found_under_weight = dice.chance(0.15)
     if dice.chance(0.3):
         job.stages = [Stage("hung"), Stage("raised", shorten=("hanger", dice.between(0.005, 0.03)))]
     return job
@@ -157,7 +159,10 @@ def _cone_mast(job, dice, head, corners, thrust, regular):
         job.support(foot, "pinned")
     if not regular:
         guy = {"q": Quantity(round(dice.between(0.15, 0.4) * thrust / radius), "per width")}
-        job.add("cable", "guy", [(head, one) for one in job.nodes(corners)], rope(dice, thrust), **guy)
+        guys, section = [(head, one) for one in job.nodes(corners)], rope(dice, thrust)
+        # Two of given length keep its head in place, and the others pull against them.
+        job.add("cable", "tie", [guys.pop(len(guys) // 4), guys.pop(0)], section, **AS_DRAWN)
+        job.add("cable", "guy", guys, section, **guy)
 
 
 def arches(dice, flawed):
@@ -165,6 +170,7 @@ def arches(dice, flawed):
     job, span, pieces = Job("arch"), dice.between(6, 16), dice.pick(6, 6, 8)
     rise, bay = span * dice.between(0.2, 0.4), span * dice.between(0.4, 0.7)
     bays, open_ended = dice.pick((1, True), (1, True), (2, True), (2, False), (2, False), (3, False))
+    open_ended |= flawed
     half = 2 * np.arctan(2 * rise / span)
     angles, radius = np.linspace(-half, half, pieces + 1), span / 2 / np.sin(half)
     curve = radius * np.column_stack([0 * angles, np.sin(angles), np.cos(angles) - np.cos(half)])
@@ -179,7 +185,7 @@ def arches(dice, flawed):
     loaded, sag = tension + greatest * bay, dice.between(0.06, 0.11)
     edges = np.vstack([along(job, run) for run in ([near, far] if open_ended else [near, far, first, last])])
     job.add("cable", "edge", edges, rope(dice, loaded * span / (8 * sag)), sag=sag)
-    propped = open_ended and dice.chance(0.6)
+    propped = open_ended and not flawed and dice.chance(0.6)
     sideways = loaded * span * rise * (0.35 if open_ended and not propped else 0.08)
     section = tube(
         dice,
@@ -187,16 +193,23 @@ def arches(dice, flawed):
         0.7 * span,
         sideways + greatest * bay * span**2 / 60,
     )
-    job.add("beam", "arch", np.vstack([along(job, rib) for rib in ribs]), section, preset=dice.chance(0.15))
+    job.add(
+        "beam",
+        "arch",
+        np.vstack([along(job, rib) for rib in ribs]),
+        section,
+        preset=dice.chance(0.6 if flawed else 0.15),
+    )
     if propped:
         crowns = job.nodes([rib[pieces // 2] for rib in ribs])
         job.add("beam", "purlin", list(pairwise(crowns)), tube(dice, loaded * span, bay))
     feet = job.nodes([rib[end] for rib in ribs for end in (0, -1)])
-    if flawed:
-        job.flaw = Flaw("no support in plan", "support|mechanism|rigid body|cable")
-        job.support(job.nodes(near + far), "z")
-        return job
-    job.support(feet, "fixed")
+    if flawed:  # the cloth pulls on one side of them only
+        job.flaw = Flaw(
+            "end arches on two pins, with no purlin", "`arch` (from swinging|cannot hold)|form turns `arch"
+        )
+    else:
+        job.support(feet, "fixed")
     job.support(job.nodes(near + far), "pinned")
     job.found_under_weight = dice.chance(0.15)
     if dice.chance(0.35):
@@ -213,7 +226,7 @@ def cushion(dice, flawed):
     job.chamber = Chamber(dice.between(200, 600), dice.chance(0.75))
     # The rim holds p A only if the foil leaves it at a slope whose sine is p A over n times the girth.
     sine = dice.between(1.3, 2) if flawed else dice.between(0.25, 0.55)
-    job.flaw = Flaw("more pressure than the rim can hold", "pressure|without end") if flawed else None
+    job.flaw = Flaw("more pressure than the rim can hold", "cannot hold the pressure") if flawed else None
     tension, greatest = round(job.chamber.pressure * area_over_girth / sine), design.load(job, dice, radius)
     job.gas_heat = job.chamber.sealed * dice.between(-3, 8)
     points, triangles = _with_inner_nodes(*design.meshed(corners, design.mesh_size(dice, 0.48 * radius)))

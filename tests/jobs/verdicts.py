@@ -60,7 +60,7 @@ def judged_once(job, units=METRIC):
     try:
         verdict = _of_answer(job, tensodsl.run(text=spec_of(job, units)).to_dict())
     except tensodsl.Error as refusal:
-        verdict = _of_refusal(job, refusal.diagnostics[-1].message)
+        verdict = _of_refusal(job, [one.message for one in refusal.diagnostics])
     except Exception as crash:
         return Verdict(FAILED, f"traceback: {crash!r}")
     if verdict.outcome != WRONG and (taken := time.process_time() - start) > _TIME_LIMIT:
@@ -68,17 +68,23 @@ def judged_once(job, units=METRIC):
     return verdict
 
 
-def _of_refusal(job, message):
-    if job.flaw and re.search(job.flaw.message, message):
-        return Verdict(REFUSED, message)
+def _cause_among(job, messages):
+    return next((one for one in messages if job.flaw and re.search(job.flaw.message, one)), None)
+
+
+def _of_refusal(job, messages):
+    if cause := _cause_among(job, messages):
+        return Verdict(REFUSED, cause)
+    message = messages[-1]
     return Verdict(FAILED, f"{job.flaw.name}, but {message}" if job.flaw else message)
 
 
 def _of_answer(job, answer):
     if found := checks.faults(job, answer):
         return Verdict(WRONG, "; ".join(found))
-    if unstable := [name for name, state in answer["states"].items() if not state["stable"]]:
-        return _of_refusal(job, f"unstable under {unstable}")
+    messages = [one["message"] for one in answer["diagnostics"]]
+    if _cause_among(job, messages) or not answer["ok"]:
+        return _of_refusal(job, messages)
     if job.flaw:
         return Verdict(WRONG, f"passed though it cannot stand: {job.flaw.name}")
     return Verdict(SOLVED, answer=answer)

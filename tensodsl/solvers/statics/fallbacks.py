@@ -17,6 +17,7 @@ from tensodsl.solvers.system.tangent import Tangent
 
 STEP_ITERATIONS = 20
 _DIRECT_ITERATIONS = 40
+_BRIEF_ITERATIONS = 60
 _ITERATIONS = 500
 _ESCAPES = 8  # unstable equilibria, one after another
 _NUDGE = 0.02  # radians
@@ -44,6 +45,15 @@ def correct(
         if guess.lost
         else newton(equations, state, _ITERATIONS if guess.crawls else _DIRECT_ITERATIONS, downhill)
     )
+
+
+def correct_briefly(equations: Equations, state: State) -> State:
+    """For elastic cloth, in a step that can be shortened. Slack cables can keep the interior point wandering."""
+    guess = WrinklingInteriorPoint.of(equations, state, downhill=False)
+    if state.balanced or not guess:
+        return state
+    state = guess.run(limit=_BRIEF_ITERATIONS)
+    return state if guess.lost else newton(equations, state, STEP_ITERATIONS)
 
 
 def _correct_foil(equations: Equations, state: State, foil: FoilResponse, downhill: bool) -> State:

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from functools import cached_property
 
 import numpy as np
 
@@ -52,6 +53,7 @@ _POLISHINGS, _POLISHED, _ROUGH = (
     1e-6,
     0.05,
 )  # corrections, and the shares of the displacement that they lie between
+_PATIENCE = 200  # iterations on a path from an unstable form
 _MODERATE = 1.0  # radians
 
 
@@ -133,6 +135,8 @@ class _LoadControl(PathFollower[Point]):
 
     def _attempt(self, size: float) -> Point | None:
         here, reached = self.here, self.here.state.load_factor
+        if here.equations.iterations > _PATIENCE and self._starts_buckled:
+            raise here.equations.failure(here.state, 1.0)
         self._ahead = ahead = predict(here, 1.0 if reached + 1.2 * size >= 1 else reached + size)
         self._size = ahead.loaded.load_factor - reached
         first = _first_load_factor(here.equations, ahead.free and not reached)
@@ -142,7 +146,7 @@ class _LoadControl(PathFollower[Point]):
         self._last_try = self._size <= 1.25 * self._least
         # Later on, a free motion is that of nodes on slack cables, which the search can bring to rest.
         usable = reached > 0 or (not ahead.free and here.state.turn(ahead.step) <= LARGEST_TURN)
-        self._there = there = corrected(here, ahead) if self._last_try or usable else None
+        self._there = there = corrected(here, ahead, not self._last_try) if self._last_try or usable else None
         if not there or (not self._last_try and self._is_too_long(there)):
             return None
         # The dearest tests come last.
@@ -157,6 +161,16 @@ class _LoadControl(PathFollower[Point]):
         if problem.settles and self._size > _SETTLING_STEP * reached and self._is_unstable(there):
             return True
         return self._size > _WATCHFUL_STEP and may_hide_instability(self.here, there)
+
+    @cached_property
+    def _starts_buckled(self) -> bool:
+        """Cloth on beams that are unstable in its form cannot be built, and its path may crawl for minutes."""
+        problem = self.here.equations
+        model, beams = problem.model, problem.model.structure.beams
+        if not (beams and beams.bent and problem.traits.tension_field):
+            return False
+        is_plain = not (problem.settles or problem.inflated or model.gone.any())
+        return is_plain and bool(model.reference_tangent(problem.parts).negatives)
 
     def _is_unstable(self, point: Point) -> bool:
         """Slack cloth under pressure, and a moment that has turned far, have negative pivots that are no instability."""

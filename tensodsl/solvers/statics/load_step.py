@@ -15,6 +15,7 @@ from tensodsl.solvers.statics.fallbacks import (
     STEP_ITERATIONS,
     come_to_rest,
     correct,
+    correct_briefly,
 )
 from tensodsl.solvers.statics.line_search import curved
 from tensodsl.solvers.statics.newton import LARGEST_TURN, Home, newton
@@ -26,6 +27,7 @@ _CLOTH_TURN = 0.25  # radians, in the mean over the cloth, within which no snap 
 _SLIGHT = 1e-8  # a strain that slackens no cable which matters
 _LEEWAY, _SETTLING_LEEWAY = 0.02, 0.25  # radians, by which a prediction may miss
 _REVERSIBLE_STEP = 0.1  # the longest under changing forces in which a snap and its return may go unseen
+_SHORT_STEP, _SHORT_TURN, _SHORT_ITERATIONS = 0.3, 0.1, 8  # of the load, in radians, and their number
 _RETURNED = 1e-3  # of the way out
 
 Point = continuation.Point[StaticProblem]
@@ -82,9 +84,24 @@ def _first_guess(point: Point, ahead: Predictor) -> tuple[State, Tangent | None]
     return problem.at(point.state.displacement + step, load_factor), point.tangent
 
 
-def corrected(here: Point, ahead: Predictor) -> Point | None:
-    state = correct(here.equations, *_first_guess(here, ahead))
-    return Point(here.equations, state) if state.balanced else None
+def corrected(here: Point, ahead: Predictor, may_shorten: bool = False) -> Point | None:
+    problem, traits = here.equations, here.equations.traits
+    if traits.tension_field and not (problem.tensile or traits.path_dependent):
+        state = _cloth_on_steel(here, ahead, may_shorten)
+    else:
+        state = correct(problem, *_first_guess(here, ahead))
+    return Point(problem, state) if state.balanced else None
+
+
+def _cloth_on_steel(here: Point, ahead: Predictor, may_shorten: bool) -> State:
+    """The steel keeps the steps short. Few wrinkles come or go in one, so Newton's method is worth a try."""
+    problem, load_factor = here.equations, ahead.loaded.load_factor
+    is_short = here.state.load_factor > 0 or load_factor < _SHORT_STEP
+    if is_short and not ahead.free and here.state.turn(ahead.step) < _SHORT_TURN:
+        guess = problem.at(here.state.displacement + ahead.step, load_factor)
+        if (state := newton(problem, guess, _SHORT_ITERATIONS)).balanced:
+            return state
+    return (correct_briefly if may_shorten else correct)(problem, problem.reloaded(here.state, load_factor))
 
 
 def descended(here: Point, ahead: Predictor) -> Point:

@@ -84,11 +84,11 @@ class WrinklingInteriorPoint:
     def _gap(self, force: Floats, wrinkle: Floats) -> float:
         return float(self._cloth.area @ dot(force, wrinkle) / self._cloth.area.sum())
 
-    def run(self, until: float = 0.0, shaken: bool = False) -> State:
+    def run(self, until: float = 0.0, shaken: bool = False, limit: int = _ITERATIONS) -> State:
         """It pauses at a gap of `until`. If `shaken`, unstable cloth is pushed unevenly, so that it loses its symmetry."""
         self._until, self._is_shaken = until, shaken
         with suppress(ArithmeticError, np.linalg.LinAlgError):  # rounding has put a point on its cone
-            iterate(self, self._state, _ITERATIONS)
+            iterate(self, self._state, limit)
         return self._state
 
     def converged(self, state: State) -> bool:

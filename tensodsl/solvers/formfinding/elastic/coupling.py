@@ -12,12 +12,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from tensodsl.geometry.vectors import lengths_between
+from tensodsl.geometry.vectors import angles_between, chords_between, lengths_between
 from tensodsl.ir.arrays import Bools, Floats, Ints
 from tensodsl.ir.forms import FormMethod, FormProblem, FoundForm, StressedBeams
 from tensodsl.ir.loading import Loading
 from tensodsl.ir.states import ReferenceState
-from tensodsl.ir.structure import Beams, Structure, Supports, signs_of
+from tensodsl.ir.structure import Beams, Kind, Structure, Supports, signs_of
 from tensodsl.solvers.elements.vectors import Loads
 from tensodsl.solvers.errors import Mechanism, NoConvergence, NoForm, Unsupported
 from tensodsl.solvers.formfinding.elastic.frame import ElasticFrame
@@ -34,6 +34,7 @@ _TURNS = 40
 _MEMORY = 6  # turns that are mixed
 # The last movement, over the size of the structure: the aim, and what serves where progress is slow or has ended.
 _AIM, _ENOUGH, _WANDERING = 1e-8, 1e-5, 3e-4
+_TOPPLED = 0.2  # radians
 _PATIENCE = 2  # turns that do no better
 
 
@@ -96,7 +97,10 @@ def _bent(problem: FormProblem, which: Ints, name: FormMethod, method: FormFinde
             frame.positions, frame.force = form.positions, form.force * np.isfinite(problem.prescribed.length)
         frame.settle()
     else:
-        form, frame = _in_turns(frame, held, method)
+        try:
+            form, frame = _in_turns(frame, held, method)
+        except NoForm as fault:
+            raise _toppling(problem.structure, frame.positions) or fault from None
     assert frame.beams.bent
     axes, rest_length = beams.axes.copy(), np.full(len(beams.members), np.nan)
     axes[which], rest_length[which] = frame.beams.axes, frame.rest_length
@@ -150,6 +154,15 @@ def _in_turns(frame: ElasticFrame, held: FormProblem, method: FormFinder) -> tup
         except NoForm:
             form, moves, shapes = form_at(frame.positions), [], []
     raise NoForm("beams_give_way", members=frame.moved_most(move))
+
+
+def _toppling(structure: Structure, positions: Floats) -> NoForm | None:
+    """A mast that falls over takes the cloth and the beams with it, so the failure looks like theirs."""
+    drawn, found = (
+        chords_between(points, structure.members.ends) for points in (structure.positions, positions)
+    )
+    masts = np.flatnonzero((structure.members.kind == Kind.STRUT) & (angles_between(drawn, found) > _TOPPLED))
+    return NoForm("topples", members=masts) if len(masts) else None
 
 
 def _rigging(structure: Structure, found: Bools) -> Ints:

@@ -61,6 +61,11 @@ class Surface:
         self.mesh = TriangleGeometry.of(self.membranes, self.positions)
         self._settle(correct)
 
+    def set_ties(self, force: Floats) -> None:
+        """Gives the members of given length these forces."""
+        self.ties.multiplier = force
+        self._balance()
+
     def _settle(self, correct: bool) -> None:
         self.length = self.system.lengths(self.positions)
         self._direction = self.system.chords(self.positions) / self.length[:, None]
@@ -131,12 +136,18 @@ class Surface:
         misfit = max(self.ties.misfit(self.length), self.inflation.misfit if self.inflation else 0)
         return float(max(np.abs(self.residual).max(initial=0) / self.largest, missed, misfit))
 
+    @property
+    def pressure(self) -> Floats:
+        """(t,): on each triangle."""
+        on_faces, faces = (self.inflation or self.system).loading.pressure, self.membranes.face
+        return np.zeros(len(faces)) if on_faces is None else on_faces[faces]
+
     def matrices(self) -> tuple[Floats, Floats]:
         """The entries of the tangent for the motions that change the shape, and of the force density matrix."""
-        pressure, membranes = (self.inflation or self.system).loading.pressure, self.membranes
-        pressure = np.zeros(1) if pressure is None else pressure[membranes.face] * membranes.share
         along, across = self._q + self.ties.stiffness(self.length), self.force / self.length
-        tangent = self._entries(cloth_tangent(self.mesh, self.fabric, pressure), along, across)
+        tangent = self._entries(
+            cloth_tangent(self.mesh, self.fabric, self.pressure * self.membranes.share), along, across
+        )
         shaping = sparse.eye_array(self.assembler.size) - self.slides @ self.slides.T
         q = np.maximum(np.abs(self.force), 1e-2 * self._scale * self.cables.active) / self.length
         cloth = self.mesh.force_densities(self._scaled)[..., None, None] * np.eye(3)

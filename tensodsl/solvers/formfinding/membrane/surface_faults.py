@@ -16,6 +16,7 @@ from tensodsl.solvers.system.dofs import connected_parts
 _SHRUNK = 1e-3  # of its drawn area or length
 _SHRINKING = 0.1
 _OVERLOAD = 1.25  # leaves room for the error of a fair mesh
+_BURSTING = 1.1  # likewise, round a hemisphere
 _MISSED, _CREASE = 0.3, 0.85  # a share of the prestress, and the cosine of a crease's half angle
 _GROWN = 50  # times the drawn area
 _UNMET = 1e-3  # of a length or a sag: missed by more, it is named as the cause
@@ -44,6 +45,8 @@ def refuse_unsound(surface: Surface) -> None:
         raise NoForm("signs", members=slack)
     if len(neck := _hidden_neck(surface)):
         raise NoForm("neck", triangles=neck)
+    if len(burst := _hidden_burst(surface)):
+        raise NoForm("burst", triangles=burst)
     unsound = surface.tangential.folded(surface.mesh) | (principal_forces(surface.fabric)[1] <= 0)
     unsound |= _forced_crease(surface)
     if unsound.any():
@@ -80,6 +83,30 @@ def _hidden_neck(surface: Surface) -> Ints:
     taken = lengths(sum_at(parts, mesh.pulls(surface.fabric), mesh.node_count))
     overloaded = (capacity > 0) & (exempt == 0) & (taken > _OVERLOAD * capacity)
     return surface.tangential.triangles_at(np.flatnonzero(overloaded[parts]))
+
+
+def _hidden_burst(surface: Surface) -> Ints:
+    """The triangles of each sheet that passes more to its rim than its tension times its girth.
+
+    No surface can do that, but a coarse mesh can, as each triangle at the rim takes some of its pressure straight there.
+    """
+    mesh, inner = surface.mesh, surface.tangential.inner & ~surface.system.structure.supports.supported()
+    if not surface.pressure.any():
+        return mesh.corners[:0, 0]
+    count, at_rim = len(mesh.area), ~inner[mesh.corners]
+    triangle, corner = np.nonzero(~at_rim)
+    joints = np.column_stack([triangle, count + mesh.corners[triangle, corner]])
+    sheet = connected_parts(count + mesh.node_count, joints)[:count]
+    pushes = (surface.pressure * mesh.area / 3)[:, None, None] * mesh.normal[:, None]
+    passed = ((pushes - mesh.internal_forces(surface.fabric)) * at_rim[..., None]).sum(axis=1)
+    rim_sides = at_rim[:, [1, 2, 0]] & at_rim[:, [2, 0, 1]]  # by the corner that each faces
+    girth = (np.linalg.norm(mesh.opposite, axis=2) * rim_sides).sum(axis=1) * surface.membranes.share
+    capacity = np.bincount(sheet, principal_forces(surface.fabric)[0] * girth)
+    # A node that holds the cloth by itself has no girth, and may take any force.
+    on_sides = mesh.corners[at_rim & (at_rim.sum(axis=1) > 1)[:, None]]
+    on_points = np.bincount(sheet, (at_rim & ~np.isin(mesh.corners, on_sides)).any(axis=1))
+    overloaded = lengths(sum_at(sheet, passed, len(capacity))) > _BURSTING * capacity
+    return np.flatnonzero((overloaded & (capacity > 0) & (on_points == 0))[sheet])
 
 
 def _forced_crease(surface: Surface) -> Bools:

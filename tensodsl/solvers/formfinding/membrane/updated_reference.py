@@ -13,7 +13,7 @@ from scipy import sparse
 
 from tensodsl.ir.arrays import Floats
 from tensodsl.ir.forms import FormProblem, FoundForm
-from tensodsl.ir.structure import signs_of
+from tensodsl.ir.structure import Kind, signs_of
 from tensodsl.solvers.elements.vectors import lengths
 from tensodsl.solvers.errors import NoForm
 from tensodsl.solvers.formfinding.membrane.inflation import HeldFactors
@@ -22,7 +22,7 @@ from tensodsl.solvers.formfinding.membrane.surface import Surface
 from tensodsl.solvers.formfinding.membrane.surface_faults import refuse_ruin, refuse_unsound, why_none
 from tensodsl.solvers.formfinding.membrane.true_cause import true_cause
 from tensodsl.solvers.formfinding.shared.equilibrium import EquilibriumSystem
-from tensodsl.solvers.formfinding.shared.least_forces import least_like
+from tensodsl.solvers.formfinding.shared.least_forces import LeastForces, least_like
 from tensodsl.solvers.formfinding.shared.network import Network
 from tensodsl.solvers.linalg.factorization import Factors, ZeroPivot, factorize
 from tensodsl.solvers.numerics.columns import product
@@ -52,7 +52,19 @@ def _from_any_start(problem: FormProblem, drawn: Surface) -> FoundForm:
     for shape, blend in starts[:-1]:
         with suppress(NoForm, ArithmeticError):
             return _found(Surface(shape), blend)
+    if (drawn.ties.tied & drawn.balanced_nodes()[drawn.system.ends].any(axis=1)).any():
+        with suppress(NoForm, ArithmeticError):
+            return _found(_braced(Surface(smooth or problem)), _BOLD)
     return _found(drawn, _GENTLE)
+
+
+def _braced(surface: Surface) -> Surface:
+    """With forces in masts and guys that balance the drawing, as taut edge cables can pull a mast over in one step."""
+    truss = LeastForces(Network(surface.system.problem), surface.positions, surface.ties.tied)
+    change = truss.nearest(surface.assembler.expand(surface.residual))
+    is_cable, now = surface.system.structure.members.kind == Kind.CABLE, surface.ties.multiplier
+    surface.set_ties(now + np.where(is_cable, np.maximum(change, 0), change))
+    return surface
 
 
 def _found(surface: Surface, blend: float) -> FoundForm:
@@ -60,15 +72,25 @@ def _found(surface: Surface, blend: float) -> FoundForm:
     if not converged:
         raise why_none(surface)
     refuse_unsound(surface)
+    force = _least_forces(surface)
+    if surface.system.loading.gravity and surface.ties.tied.any():
+        # The least forces make other rest lengths, and so another weight.
+        surface.set_ties(np.where(surface.ties.tied, force, 0))
+        iterate(_BlendedNewton(surface, _LEAST_BLEND), surface, _STEPS)
+        force = _least_forces(surface)
     inflation = surface.inflation
     problem = (inflation or surface.system).problem
-    force: Floats = surface.force
-    if surface.ties.tied.any():
-        signs = signs_of(problem.structure.members.kind)
-        force = least_like(Network(problem), surface.positions, force, signs, _AIM * surface.largest)
     positions = problem.structure.positions + (surface.positions - surface.drawn)
     form = EquilibriumSystem(problem).checked(positions, force, "updated_reference", steps, surface.fabric)
     return replace(form, pressures=inflation.pressures) if inflation else form
+
+
+def _least_forces(surface: Surface) -> Floats:
+    if not surface.ties.tied.any():
+        return surface.force
+    problem = (surface.inflation or surface.system).problem
+    signs = signs_of(problem.structure.members.kind)
+    return least_like(Network(problem), surface.positions, surface.force, signs, _AIM * surface.largest)
 
 
 class _BlendedNewton:

@@ -7,12 +7,14 @@ import numpy as np
 from tensodsl.ir.arrays import Floats
 from tensodsl.ir.forms import FormMethod, FormProblem, FoundForm
 from tensodsl.solvers.errors import NoForm
+from tensodsl.solvers.formfinding.prescribed.corrector import corrected
 from tensodsl.solvers.formfinding.prescribed.infeasibility import refuse_evident
 from tensodsl.solvers.formfinding.prescribed.trial import TrialShape
 from tensodsl.solvers.formfinding.shared.equilibrium import EquilibriumSystem
 from tensodsl.solvers.formfinding.shared.given_lengths import refuse_unmet
 from tensodsl.solvers.formfinding.shared.least_forces import least_like
 from tensodsl.solvers.formfinding.shared.network import Network
+from tensodsl.solvers.numerics.tolerances import SAME
 
 Attempt = Callable[[Network, int], TrialShape]  # in a sense: 1 as given, and −1 inverted
 _NEAR = 0.05  # of the mean length: no other equilibrium is sought after one this near the drawing
@@ -64,8 +66,13 @@ def _nearest(network: Network, method: FormMethod, attempts: Sequence[tuple[Atte
 
 def _finished(trial: TrialShape, method: FormMethod) -> FoundForm:
     network = trial.network
-    positions = network.structure.positions + (trial.positions - network.drawn)
     force, given = _forces(trial), network.given
+    change = np.abs(force - trial.members.forces(trial.positions, penalty=False)).max()
+    if network.system.loading.gravity and trial.members.sense > 0 and change > SAME * np.abs(force).max():
+        force = _forces(
+            corrected(trial, force)
+        )  # the least forces make other rest lengths, and so another weight
+    positions = network.structure.positions + (trial.positions - network.drawn)
     stretched = given.rest_length * (1 + force / network.structure.members.axial_stiffness)
     slack = trial.members.may_slacken & (force == 0)
     stretched[slack] = np.minimum(stretched, network.system.lengths(positions))[slack]

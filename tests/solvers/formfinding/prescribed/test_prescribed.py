@@ -237,7 +237,7 @@ def test_a_chain_with_no_spare_length_carries_no_load():
 
 
 def test_an_iteration_cut_short_gives_no_shape(monkeypatch):
-    monkeypatch.setattr("tensodsl.solvers.formfinding.prescribed.newton._BALANCE", -1)
+    monkeypatch.setattr("tensodsl.solvers.formfinding.prescribed.corrector._BALANCE", -1)
     with pytest.raises(NoForm) as caught:
         newton(spider(ring(3, 1, 0), force=1))
     assert caught.value.reason == "no_convergence"
