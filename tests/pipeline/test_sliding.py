@@ -269,6 +269,10 @@ NUDGE = "load a { point trolley: down * 1 N }\n"
         (trolley(more="set rope[1] { section = section(material = wire.material, area = 1 mm^2) }"), "differ in section"),
         (trolley(", friction = 0.1", NUDGE + 'analyze a { method = "linear" }'), "`friction` of `rope`"),
         (trolley(", friction = 0.1", NUDGE + 'buckling a { method = "linear" }'), "`friction` of `rope`"),
+        (
+            trolley(", friction = 0.1", 'load a["{x}"] { self_weight }\nanalyze a { method = "linear" }'),
+            "is to be solved linearly",
+        ),
         (trolley(section=WIRE.replace("GPa", "GPa, fy = 1 GPa, hardening = 5 %")), "a sliding cable cannot yield"),
         (trolley(more="show count: mechanisms"), "this structure has sliding cables"),
     ],

@@ -296,7 +296,7 @@ class Model:
         """At the first of these members, given as a mask or by number. `message` has a place for their names."""
         ids = np.unique(np.arange(self.count("member"))[members])
         return ValueProblem(
-            message.format(self.mention("member", ids)), *hints, at=self.owner("member", ids[0]).span
+            message.replace("{}", self.mention("member", ids)), *hints, at=self.owner("member", ids[0]).span
         )
 
 

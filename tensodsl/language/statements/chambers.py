@@ -99,7 +99,9 @@ def chamber_aims(model: Model) -> ChamberAims:
 def _problem(model: Model, chamber: int, message: str, *hints: str) -> ValueProblem:
     """`message` has a place for its name."""
     return ValueProblem(
-        message.format(f"`{model.name('chamber', chamber)}`"), *hints, at=model.owner("chamber", chamber).span
+        message.replace("{}", f"`{model.name('chamber', chamber)}`"),
+        *hints,
+        at=model.owner("chamber", chamber).span,
     )
 
 
