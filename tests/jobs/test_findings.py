@@ -4,6 +4,8 @@ import numpy as np
 import pytest
 
 import tensodsl
+from tensodsl.solvers.linalg.factorization import ZeroPivot
+from tensodsl.solvers.statics import newton
 from tests.running import assert_passes, refusal, run
 
 STEEL = "use std.materials; use std.sections; use std.fabrics\n"
@@ -108,3 +110,24 @@ def test_a_path_from_a_buckled_form_ends_soon_and_names_the_mast(monkeypatch):
     )
     assert "the reference state is itself unstable: `mast`" in message
     assert "the form is in equilibrium, but it is unstable" in message
+
+
+def test_a_singular_tangent_ends_one_search_and_not_the_analysis(monkeypatch):
+    solve, faults = newton._Search._solve, [ZeroPivot()]
+
+    def singular_once(*arguments):
+        if faults:
+            raise faults.pop()
+        return solve(*arguments)
+
+    monkeypatch.setattr(newton._Search, "_solve", singular_once)
+    assert_passes(
+        run("""
+        node p = [(0, 0, 0), (3, 0, 4), (6, 0, 0)] m
+        bar leg: path(p) { section = section(area = 1 cm^2, material = material(E = 200 GPa)) }
+        support p: y
+        support p[[1, 3]]: pinned
+        load weight { point p[2]: 16 kN * down }
+        goal shared: leg.force == -10 kN within 0.1 % under weight""")
+    )
+    assert not faults

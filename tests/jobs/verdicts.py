@@ -22,6 +22,7 @@ KINDS = (
 )
 SOLVED, REFUSED, FAILED, WRONG = OUTCOMES = "solved", "refused", "failed", "wrong"
 _FLAWED = 0.08  # of the jobs
+_NEARLY = 0.9  # leaves room for the foil's own weight, and for the placing of a snap
 _TIME_LIMIT = 30  # seconds of the processor, for one run
 
 
@@ -82,9 +83,27 @@ def _of_refusal(job, messages):
 def _of_answer(job, answer):
     if found := checks.faults(job, answer):
         return Verdict(WRONG, "; ".join(found))
+    if _snaps_as_it_must(job, answer):
+        return Verdict(REFUSED, "the load on the top foil passes the pressure of the blower")
     messages = [one["message"] for one in answer["diagnostics"]]
     if _cause_among(job, messages) or not answer["ok"]:
         return _of_refusal(job, messages)
     if job.flaw:
         return Verdict(WRONG, f"passed though it cannot stand: {job.flaw.name}")
     return Verdict(SOLVED, answer=answer)
+
+
+def _snaps_as_it_must(job, answer):
+    """A foil over a constant pressure turns inside out, once the load on some part of it is greater."""
+    failing = {name: state["snapped_at"] for name, state in answer["states"].items() if not state["stable"]}
+    if not (job.chamber and not job.chamber.sealed and failing and all(failing.values())):
+        return False
+    snow, wind = (load.level + (job.points - job.centre) @ load.slope for load in (job.snow, job.wind))
+
+    def greatest(factors):
+        return np.max(factors.get("snow", 0) * snow - factors.get("wind", 0) * wind)
+
+    return all(
+        share * greatest(job.combos.get(name, {})) > _NEARLY * job.chamber.pressure
+        for name, share in failing.items()
+    )

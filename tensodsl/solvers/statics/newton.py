@@ -11,6 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from tensodsl.ir.arrays import Floats
+from tensodsl.solvers.linalg.factorization import ZeroPivot
 from tensodsl.solvers.numerics.newton import iterate
 from tensodsl.solvers.statics.line_search import LineSearch
 from tensodsl.solvers.system.equations import Equations, State
@@ -108,7 +109,10 @@ class _Search:
         self._relief, on_ridge = self._relief / 8, False
         for attempt in range(_ATTEMPTS):
             tensions = [self._tension + np.minimum(each, self._relief) for each in compressions]
-            step = self._solve(self._equations.tangent(state, tensions).approximate(_ACCURACY), state)
+            try:
+                step = self._solve(self._equations.tangent(state, tensions).approximate(_ACCURACY), state)
+            except ZeroPivot:  # as where cloth is slack all round a node; another search may get past it
+                return None
             if self._indefinite and self._downhill:
                 least, growth = 0.01 * state.largest_residual, 3 + 2 * attempt
                 if any(self._relief < each.max() for each in compressions):

@@ -34,7 +34,7 @@ _TURNS = 40
 _MEMORY = 6  # turns that are mixed
 # The last movement, over the size of the structure: the aim, and what serves where progress is slow or has ended.
 _AIM, _ENOUGH, _WANDERING = 1e-8, 1e-5, 3e-4
-_TOPPLED = 0.2  # radians
+_TOPPLED, _FALLEN = 0.2, 0.5  # radians from the drawing, of a mast and of a beam
 _PATIENCE = 2  # turns that do no better
 
 
@@ -100,7 +100,7 @@ def _bent(problem: FormProblem, which: Ints, name: FormMethod, method: FormFinde
         try:
             form, frame = _in_turns(frame, held, method)
         except NoForm as fault:
-            raise _toppling(problem.structure, frame.positions) or fault from None
+            raise _true_cause(fault, problem, frame.positions) from None
     assert frame.beams.bent
     axes, rest_length = beams.axes.copy(), np.full(len(beams.members), np.nan)
     axes[which], rest_length[which] = frame.beams.axes, frame.rest_length
@@ -156,13 +156,19 @@ def _in_turns(frame: ElasticFrame, held: FormProblem, method: FormFinder) -> tup
     raise NoForm("beams_give_way", members=frame.moved_most(move))
 
 
-def _toppling(structure: Structure, positions: Floats) -> NoForm | None:
-    """A mast that falls over takes the cloth and the beams with it, so the failure looks like theirs."""
-    drawn, found = (
-        chords_between(points, structure.members.ends) for points in (structure.positions, positions)
-    )
-    masts = np.flatnonzero((structure.members.kind == Kind.STRUT) & (angles_between(drawn, found) > _TOPPLED))
-    return NoForm("topples", members=masts) if len(masts) else None
+def _true_cause(fault: NoForm, problem: FormProblem, positions: Floats) -> NoForm:
+    """A mast or an arch that falls over takes the cloth with it, so the failure looks like the cloth's own."""
+    structure, beams, elastic = problem.structure, problem.structure.beams, problem.elastic
+    assert beams and elastic
+    ends = structure.members.ends
+    turns = angles_between(chords_between(structure.positions, ends), chords_between(positions, ends))
+    if len(masts := np.flatnonzero((structure.members.kind == Kind.STRUT) & (turns > _TOPPLED))):
+        return NoForm("topples", members=masts)
+    rigid = beams.members[elastic.bends & ~elastic.straight]
+    if fault.reason.startswith("beams") or not len(fallen := rigid[turns[rigid] > _FALLEN]):
+        return fault
+    is_clamped = structure.rotation_supports and structure.rotation_supports.held[ends[rigid]].any()
+    return NoForm("beams_give_way" if is_clamped else "beams_swing", members=fallen)
 
 
 def _rigging(structure: Structure, found: Bools) -> Ints:
