@@ -62,7 +62,7 @@ class State:
                 self._load(faces)
                 found |= self._cloth(faces) if faces.fabric else {}
         found |= self._pinned_members() | self._beams() | self._gas() | self._jacks()
-        return found | self._supports() | self._nodes() | self._whole()
+        return found | self._masts() | self._supports() | self._nodes() | self._whole()
 
     def _factor(self, load):
         return self.factors.get(load, 0)
@@ -225,6 +225,14 @@ class State:
         wanted = ratio * np.array(self.answer["states"][stages[-2].name]["forces"])
         jacked = self.answer["groups"][name]["members"]
         return {"force of a jack": _share((self.force - wanted)[jacked], 10 * EXACT * self.scale)}
+
+    def _masts(self):
+        """Masts that have turned over are an equilibrium too, but not the one that was drawn."""
+        ends = self.ends[self.is_reference & (self.kind == "strut")]
+        strayed = sizes(self.drawn + self.job.centre - self.job.points)[ends].max(axis=1)
+        return {
+            "place of a mast": _share(strayed, 0.3 * sizes(self.drawn[ends[:, 1]] - self.drawn[ends[:, 0]]))
+        }
 
     def _supports(self):
         held, clamped = np.zeros((2, *self.points.shape), bool)

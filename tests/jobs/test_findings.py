@@ -6,6 +6,7 @@ import pytest
 import tensodsl
 from tensodsl.solvers.linalg.factorization import ZeroPivot
 from tensodsl.solvers.statics import newton
+from tests.jobs import verdicts
 from tests.running import assert_passes, refusal, run
 
 STEEL = "use std.materials; use std.sections; use std.fabrics\n"
@@ -131,3 +132,14 @@ def test_a_singular_tangent_ends_one_search_and_not_the_analysis(monkeypatch):
         goal shared: leg.force == -10 kN within 0.1 % under weight""")
     )
     assert not faults
+
+
+def test_a_taut_wheel_keeps_to_the_form_that_is_drawn():
+    """With its upper ring turned inside out, it would be in equilibrium as well."""
+    job = verdicts.job_of(6016)
+    job.combos = {"own": {"dead": 1}}
+    assert verdicts.judged_once(job).outcome == verdicts.SOLVED
+
+
+def test_arches_that_fall_over_are_named_and_not_the_cloth_that_they_take_along():
+    assert "`arch` from swinging" in verdicts.judged_once(verdicts.job_of(2366)).reason

@@ -5,6 +5,7 @@ The blend β fades, which leaves Newton's method. Unlike in the published method
 shape drive a step, and the residual within the cloth goes into the least correction of the prestress.
 """
 
+from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import replace
 
@@ -32,6 +33,8 @@ _AIM, _ENOUGH = 1e-10, 2e-9  # inside the final check; the second serves where p
 _STEPS = 150
 _LEAST_BLEND, _BOLD, _GENTLE, _MOST_BLEND = 1e-5, 1e-2, 1.0, 1e3  # the weight of the force density matrix
 _SQUEEZE, _TILT = 0.5, 1.0  # the most that one step shortens a line in the cloth, and its slope out of it
+_BRACED = 0.1  # of the residual of the drawing
+_LEAST_PULL = 0.1  # of the first guess, for a cable
 _NEAR = 0.02  # of those limits: after a step this small the factors serve again
 
 
@@ -45,25 +48,35 @@ def solve(problem: FormProblem) -> FoundForm:
 
 def _from_any_start(problem: FormProblem, drawn: Surface) -> FoundForm:
     """Takes the first start that leads to a form. The last one moves `drawn`, and says why none does."""
-    smooth = smoothed(problem, drawn)
-    # A gentle blend would slide away from a form that is no minimum of the energy.
-    blends = (_BOLD, _GENTLE) if drawn.balanced_nodes().any() else (_GENTLE,)
-    starts = [(shape, blend) for shape in (smooth, problem) if shape for blend in blends]
-    for shape, blend in starts[:-1]:
+    for surface, blend in _starts(problem, drawn):
         with suppress(NoForm, ArithmeticError):
-            return _found(Surface(shape), blend)
-    if (drawn.ties.tied & drawn.balanced_nodes()[drawn.system.ends].any(axis=1)).any():
-        with suppress(NoForm, ArithmeticError):
-            return _found(_braced(Surface(smooth or problem)), _BOLD)
+            return _found(surface, blend)
     return _found(drawn, _GENTLE)
 
 
+def _starts(problem: FormProblem, drawn: Surface) -> Iterator[tuple[Surface, float]]:
+    """All but the last. A drawing that its masts and guys can nearly balance starts so, and keeps to the form nearby."""
+    smooth, braced = smoothed(problem, drawn), None
+    if (drawn.ties.tied & drawn.balanced_nodes()[drawn.system.ends].any(axis=1)).any():
+        braced = _braced(Surface(smooth or problem))
+    if braced and np.abs(braced.residual).max(initial=0) < _BRACED * np.abs(drawn.residual).max(initial=0):
+        yield braced, _BOLD
+        braced = None
+    # A gentle blend would slide away from a form that is no minimum of the energy.
+    blends = (_BOLD, _GENTLE) if drawn.balanced_nodes().any() else (_GENTLE,)
+    for shape, blend in [(shape, blend) for shape in (smooth, problem) if shape for blend in blends][:-1]:
+        yield Surface(shape), blend
+    if braced:
+        yield braced, _BOLD
+
+
 def _braced(surface: Surface) -> Surface:
-    """With forces in masts and guys that balance the drawing, as taut edge cables can pull a mast over in one step."""
+    """With the forces in members of given length that best balance it. Without them, a mast may fall in one step."""
     truss = LeastForces(Network(surface.system.problem), surface.positions, surface.ties.tied)
-    change = truss.nearest(surface.assembler.expand(surface.residual))
-    is_cable, now = surface.system.structure.members.kind == Kind.CABLE, surface.ties.multiplier
-    surface.set_ties(now + np.where(is_cable, np.maximum(change, 0), change))
+    guess = surface.ties.multiplier
+    force = guess + truss.nearest(surface.assembler.expand(surface.residual))
+    is_cable = surface.system.structure.members.kind == Kind.CABLE
+    surface.set_ties(np.where(is_cable, np.maximum(force, _LEAST_PULL * guess), force))
     return surface
 
 
