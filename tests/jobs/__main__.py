@@ -33,7 +33,7 @@ def outcome_of(seed, vary):
 
 def table(counts):
     rows = [["Kind", "Jobs", *map(str.capitalize, OUTCOMES)], ["---", *["--:"] * (1 + len(OUTCOMES))]]
-    for kind, own in [*counts.items(), ("all", sum(counts.values(), Counter()))]:
+    for kind, own in [*sorted(counts.items()), ("all", sum(counts.values(), Counter()))]:
         shares = [f"{own[outcome]} ({100 * own[outcome] / own.total():.1f} %)" for outcome in OUTCOMES]
         rows.append([kind.capitalize(), str(own.total()), *shares])
     return "\n".join(f"| {' | '.join(row)} |" for row in rows)

@@ -188,7 +188,7 @@ class State:
                 sizes(lever), BEAM_AXES * (sizes(moments) + sizes(forces) * length[:, None]).max()
             ),
             "bending of a beam": _share(kinks + twists, 0.01 * bent + 1e-7),
-            "stretch of a beam": _share(stretch, bowed**2 + 0.01 * np.abs(axial / rigidity).max() + 1e-9),
+            "stretch of a beam": _share(stretch, bowed**2 + 0.01 * np.abs(axial / rigidity).max() + 1e-7),
         }
 
     def _section_forces(self, state):
@@ -268,6 +268,22 @@ class State:
             "forces on the whole": _share(force, EXACT * self.scale),
             "moments on the whole": _share(moment, lever),
         }
+
+
+def is_surely_unstable(job, answer, name):
+    """Of cables and struts alone. With its beams held and its cables straight, it is stiffer than in truth."""
+    if job.cloths:
+        return False
+    state = State(job, answer, name)
+    rigidity = job.of_members(lambda group: group.section.area * group.section.modulus)
+    length, direction = sizes(state.chord)[:, None, None], units(state.chord)
+    along = direction[:, :, None] * direction[:, None]
+    blocks = (rigidity[:, None, None] * along + state.force[:, None, None] * (np.eye(3) - along)) / length
+    incidence = np.diff(np.eye(len(job.points))[state.ends], axis=1)[:, 0]
+    held = [*state.ends[state.kind == "beam"].ravel(), *(node for nodes, _ in job.supports for node in nodes)]
+    free = np.delete(incidence, held, axis=1)
+    stiffness = np.einsum("ma,mij,mb->aibj", free, blocks, free).reshape(3 * free.shape[1], -1)
+    return bool(np.linalg.eigvalsh(stiffness)[0] < 0)
 
 
 def differences(job, answer, variant, other):

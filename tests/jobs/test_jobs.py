@@ -81,3 +81,8 @@ def test_a_flawed_job_that_passes_is_wrong():
     job = verdicts.job_of(DOME)
     job.flaw = Flaw("none in truth", "neck")
     assert verdicts.judged_once(job).outcome == verdicts.WRONG
+
+
+def test_a_dome_that_twists_is_confirmed_as_unstable_and_a_sound_one_is_not():
+    assert checks.is_surely_unstable(*solved(10049), "snowy")
+    assert not checks.is_surely_unstable(*solved(DOME), "reference")

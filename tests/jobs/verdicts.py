@@ -85,6 +85,9 @@ def _of_answer(job, answer):
         return Verdict(WRONG, "; ".join(found))
     if _snaps_as_it_must(job, answer):
         return Verdict(REFUSED, "the load on the top foil passes the pressure of the blower")
+    unstable = [name for name, state in answer["states"].items() if not state["stable"]]
+    if unstable and all(checks.is_surely_unstable(job, answer, name) for name in unstable):
+        return Verdict(REFUSED, "its tangent stiffness is not positive definite")
     messages = [one["message"] for one in answer["diagnostics"]]
     if _cause_among(job, messages) or not answer["ok"]:
         return _of_refusal(job, messages)

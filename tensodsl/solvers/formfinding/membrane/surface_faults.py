@@ -14,7 +14,7 @@ from tensodsl.solvers.formfinding.shared.given_lengths import unmet_lengths
 from tensodsl.solvers.system.dofs import connected_parts
 
 _SHRUNK = 1e-3  # of its drawn area or length
-_SHRINKING = 0.1
+_SHRINKING, _CLOSING = 0.1, 0.3
 _OVERLOAD = 1.25  # leaves room for the error of a fair mesh
 _BURSTING = 1.1  # likewise, round a hemisphere
 _MISSED, _CREASE = 0.3, 0.85  # a share of the prestress, and the cosine of a crease's half angle
@@ -66,6 +66,12 @@ def why_none(surface: Surface) -> NoForm:
         return unmet_lengths(np.abs(surface.ties.gap(surface.length)))
     if len(missing := surface.cables.missing(surface.positions, _UNMET)):
         return NoForm("sag", members=missing)
+    # A coarse neck may close too slowly to finish, while it stands on forces far from those asked for.
+    if (
+        shares.min() < _CLOSING
+        and np.abs(surface.fabric - surface.asked).max() > _MISSED * surface.asked.max()
+    ):
+        return NoForm("neck", triangles=np.flatnonzero(shares < _CLOSING))
     return out_of_balance(surface.assembler.expand(surface.residual))
 
 
