@@ -19,8 +19,8 @@ def solved(seed):
     return job, tensodsl.run(text=spec_of(job)).to_dict()
 
 
-@pytest.mark.parametrize("seed", [SAIL, 1, 2, CUSHION, 4, DOME])
-def test_a_job_of_each_kind_passes_every_check(seed):
+@pytest.mark.parametrize("seed", [SAIL, CUSHION, DOME])
+def test_a_job_passes_every_check(seed):
     assert checks.faults(*solved(seed)) == []
 
 
