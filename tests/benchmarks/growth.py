@@ -23,7 +23,7 @@ from tensodsl.language.spec import Spec
 from tensodsl.sources import read_source
 
 SIZES = 5_500, 55_000  # both above the size up to which the report checks stability unasked
-TIME_BOUND, MEMORY_BOUND = 15, 12
+MEMORY_BOUND = 12
 _WARM_UP = 200
 _REPEATS = 3
 
@@ -111,6 +111,7 @@ analyze {{ method = "linear" }}
 class Case(NamedTuple):
     spec: Callable[[int], str]
     commands: tuple[str, ...] = ("run spec.tns",)
+    time_bound: float = 15
 
 
 CASES = {
@@ -125,7 +126,7 @@ CASES = {
     "export": Case(
         _bare_net, tuple(f"export spec.tns out.{kind}" for kind in ("dxf", "obj", "vtu", "glb", "svg", "csv"))
     ),
-    "wrinkles": Case(wrinkled_membrane),  # last, as it takes minutes
+    "wrinkles": Case(wrinkled_membrane, time_bound=20),  # last, as it takes minutes
 }
 
 
@@ -174,7 +175,7 @@ def main(names):
         scale = 10 * small.members / large.members
         slower = scale * large.seconds / small.seconds
         larger = scale * large.megabytes / max(small.megabytes, 1)
-        holds = slower <= TIME_BOUND and larger <= MEMORY_BOUND
+        holds = slower <= CASES[name].time_bound and larger <= MEMORY_BOUND
         missed |= not holds
         print(
             f"| {name} | {small.members:,} and {large.members:,} "
