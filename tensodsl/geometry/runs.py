@@ -7,6 +7,7 @@ from tensodsl.geometry.polygons import Array
 from tensodsl.geometry.vectors import normalized
 
 _STRAIGHT_ON = np.cos(np.radians(60))  # at a crossing, a run turns by less
+_AT_A_TIME = 64  # members at a node that are compared with the rest, as a hub may have thousands
 
 
 def splices(positions: Array, ends: Array, chains: Array, groups: Array) -> Array:
@@ -39,12 +40,23 @@ def _of_loose(positions: Array, ends: Array, members: Array, groups: Array) -> A
     found = [np.zeros((0, 2), np.intp)]
     for size in np.unique(sizes[sizes > 1]):
         meeting = starts[sizes == size, None] + np.arange(size)
-        onward = -outward[meeting] @ outward[meeting].mT - 2 * np.eye(size)
-        best = onward.argmax(axis=2)
+        best = _most_opposed(outward[meeting])
+        onward = -np.vecdot(outward[meeting], outward[np.take_along_axis(meeting, best, axis=1)])
         mutual = (np.take_along_axis(best, best, axis=1) == np.arange(size)) & (best > np.arange(size))
-        mutual &= (size == 2) | (onward.max(axis=2) > _STRAIGHT_ON)
+        mutual &= (size == 2) | (onward > _STRAIGHT_ON)
         found.append(tips[np.stack([meeting, np.take_along_axis(meeting, best, axis=1)], axis=2)[mutual]])
     return np.vstack(found)
+
+
+def _most_opposed(directions: Array) -> Array:
+    """(k, n): for each of the n directions (k, n, 3) at a node, the other that is most nearly its opposite."""
+    places, found = np.arange(directions.shape[1]), []
+    for first in range(0, len(places), _AT_A_TIME):
+        some = places[first : first + _AT_A_TIME]
+        cosines = directions[:, some] @ directions.mT
+        cosines[:, some - first, some] = 2
+        found.append(cosines.argmin(axis=2))
+    return np.hstack(found)
 
 
 def run_numbers(count: int, spliced: Array) -> Array:

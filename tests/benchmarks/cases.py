@@ -68,6 +68,12 @@ def against_release_1(spec, shown, target):
     )
 
 
+def as_in_release_1(function, *arguments):
+    """Without the loading of modules, which the case `run` times."""
+    theirs, ours = (side("--tree", tree, "ours", function, *arguments) for tree in ("{folder}/tree", "."))
+    return Case(ours, [Peer("release 1", "scipy", [theirs], 1, commit=_RELEASE_1)])
+
+
 def after_a_run_of_the_sail(function, *arguments, prepare=None):
     theirs, ours = (side("command", function, *arguments, tree) for tree in ("{folder}/tree", "."))
     peer = Peer("release 1", "scipy", [theirs], 15, 1e-5, slow=True, commit=_RELEASE_1)
@@ -141,6 +147,11 @@ CASES = {
     ),
     "sizing": against_release_1("tests/benchmarks/sized_bridge.tns", "steel_mass", 3),
     "loops": against_release_1("tests/benchmarks/net_in_loops.tns", "whole_length", 3),
+    "hypar_100_kept": as_in_release_1("net", _HYPAR, 100),
+    "hypar_200_kept": as_in_release_1("net", _HYPAR, 200),
+    "hanging_grid_kept": as_in_release_1("heights", _GRID, 300),
+    "best_fit_kept": as_in_release_1("heights", _VAULT, 36),
+    "frame_kept": as_in_release_1("frame", _DOME),
     "run": start_up("run", 1 / 3.5),
     "check": start_up("check", 1 / 1.5),
 }

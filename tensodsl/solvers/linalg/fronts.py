@@ -9,7 +9,7 @@ from tensodsl.ir.arrays import Ints
 
 # Two fronts become one if the zeros that it stores cost less than passing entries from one to the other.
 _ZERO = 8  # the cost of a stored zero, beside that of an entry passed on
-_CALLS = 6_000  # that of the calls for one more front
+_CALLS = 8_000  # that of the calls for one more front
 _NARROW, _WIDEST = (
     48,
     192,

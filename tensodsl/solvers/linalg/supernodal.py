@@ -77,7 +77,8 @@ class Supernodal:
         return _Touched(starts.T.copy(), later[:, 0].searchsorted(owners), self._columns[rows])
 
     def factorize(self, entries: Floats) -> "FrontFactors":
-        storage, signs = np.zeros(self._starts[-1] + self._counts.max()), np.ones(len(self.ranks))
+        # Unlike `zeros`, `full` gets large pages of memory.
+        storage, signs = np.full(self._starts[-1] + self._counts.max(), 0.0), np.ones(len(self.ranks))
         storage[self._places] = entries.take(self._lower)
         shapes = zip(_slices(self._starts), self._counts.tolist(), strict=True)
         panels = [storage[part].reshape(-1, count) for part, count in shapes]
