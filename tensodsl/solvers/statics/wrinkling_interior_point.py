@@ -10,6 +10,7 @@ step than the rest. The result is only a guess: the exact law decides whether it
 from collections.abc import Callable
 from contextlib import suppress
 from functools import partial
+from itertools import pairwise
 from typing import NamedTuple, cast
 
 import numpy as np
@@ -32,6 +33,7 @@ _STIFFENINGS = 20
 _TO_SURFACE = 0.98
 _LAGGING = 0.2  # the share of the triangles that may take a shorter step than the rest
 _LARGEST_TURN = 0.7
+_TURNING_MARGIN = 1.5  # the wrinkles that are kept, over those that would just take up the strain of turning
 _STALLED = 0.05  # of a whole step
 _NEAR, _NEAR_IF_TAUT = 1e3, 1e6  # times the tolerance; with no wrinkles, Newton's method is then quicker
 _NO_GAP, _STALLED_GAP = 1e-12, 1e-9  # the product of forces and wrinkles, over that of the forces
@@ -152,7 +154,7 @@ class WrinklingInteriorPoint:
         left = self._gap(self._force + size * bold.force, self._wrinkle + size * bold.wrinkle)
         turning = self._cloth.strain_by_turning(size * bold.displacement)
         # While the cloth still turns, it keeps wrinkles enough to take up the strain of that.
-        needed = min(3 * self._gap(self._force / self._widths, turning), gap)
+        needed = min(_TURNING_MARGIN * self._gap(self._force / self._widths, turning), gap)
         target = max(gap * np.clip(left / (gap or 1.0), 0.03, 1) ** 2, needed)
         crossed = cones.product(apply(scale, coned(bold.force)), apply(inverse, coned(bold.wrinkle)))
         middle, aim = apply(scale, coned(self._force)), -self._wrinkle
@@ -208,6 +210,8 @@ class WrinklingInteriorPoint:
 
     def _room(self, step: _Step, rooms: Floats) -> float:
         """While all goes well, a few triangles that would leave their cones do not hold up the rest."""
-        lagging = 0 if self._tension or self._setbacks else int(_LAGGING * np.count_nonzero(self._wrinkles))
+        is_steady = all(later < earlier for earlier, later in pairwise(self._gaps))
+        goes_well = is_steady and not (self._tension or self._setbacks)
+        lagging = int(_LAGGING * np.count_nonzero(self._wrinkles)) if goes_well else 0
         inside = float(np.partition(rooms, lagging)[:, lagging].min())
         return min(inside, _LARGEST_TURN / (self._state.turn(step.displacement) or 1e-30))
