@@ -18,6 +18,7 @@ from tensodsl.solvers.linalg.fronts import Fronts
 
 _STRIP = 128  # columns of an update that are made at once, so that most of its upper triangle is passed over
 _KEPT_PLACES = 5_000_000  # up to so many entries of updates, it is worth the memory to keep where they go
+_KEPT_FROM = 3  # the factorization that shows that more are to come; a net needs only two
 
 
 def _slices(bounds: Ints) -> list[slice]:
@@ -59,8 +60,7 @@ class Supernodal:
         rows, columns = rows[self._lower], columns[self._lower]
         self._places = self._row_starts(self._owners[columns], rows) + self._columns[columns]
         self._targets: list[Iterable[Ints]] = [self._touched(front) for front in numbers.tolist()]
-        if ((sizes - self._counts) ** 2).sum() <= _KEPT_PLACES:
-            self._targets = [list(strips) for strips in self._targets]
+        self._is_small, self._uses = ((sizes - self._counts) ** 2).sum() <= _KEPT_PLACES, 0
 
     def _row_starts(self, fronts: Ints, rows: Ints) -> Ints:
         """Where these rows begin in the panels of these fronts."""
@@ -77,6 +77,9 @@ class Supernodal:
         return _Touched(starts.T.copy(), later[:, 0].searchsorted(owners), self._columns[rows])
 
     def factorize(self, entries: Floats) -> "FrontFactors":
+        self._uses += 1
+        if self._is_small and self._uses == _KEPT_FROM:
+            self._targets = [list(strips) for strips in self._targets]
         # Unlike `zeros`, `full` gets large pages of memory.
         storage, signs = np.full(self._starts[-1] + self._counts.max(), 0.0), np.ones(len(self.ranks))
         storage[self._places] = entries.take(self._lower)
