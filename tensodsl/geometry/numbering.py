@@ -73,3 +73,8 @@ def face_keys(faces: Polygons) -> Array:
     for shift, factor in ((30, 0xBF58476D1CE4E5B9), (27, 0x94D049BB133111EB), (31, 1)):
         mixed = (mixed ^ mixed >> np.uint64(shift)) * np.uint64(factor)
     return faces.total(mixed)
+
+
+def stretches(starts: Array, sizes: Array) -> Array:
+    """So many consecutive numbers from each start, one stretch after another."""
+    return np.repeat(starts - (np.cumsum(sizes) - sizes), sizes) + np.arange(sizes.sum())

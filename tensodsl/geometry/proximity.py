@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from tensodsl.geometry.numbering import stretches
 from tensodsl.geometry.polygons import Array
 from tensodsl.geometry.tolerances import TINY
 
@@ -87,10 +88,6 @@ def _morton(cells: Array) -> Array:
     return cells[:, 0] | cells[:, 1] << 1 | cells[:, 2] << 2
 
 
-def _stretches(starts: Array, sizes: Array) -> Array:
-    return np.repeat(starts - (np.cumsum(sizes) - sizes), sizes) + np.arange(sizes.sum())
-
-
 class _Octree:
     def __init__(self, points: Array) -> None:
         self._low, self._high = points.min(axis=0), points.max(axis=0)
@@ -112,7 +109,7 @@ class _Octree:
             crowded = np.bincount(piece, size, len(segment)) > _CROWD
             crowded &= np.abs(stops - starts).max(axis=1) > np.maximum(margin[:, 0], self._step)
             done = ~crowded[piece]
-            points.append(self._order[_stretches(first[done], size[done])])
+            points.append(self._order[stretches(first[done], size[done])])
             segments.append(np.repeat(segment[piece[done]], size[done]))
             starts, stops, segment = starts[crowded], stops[crowded], np.tile(segment[crowded], 2)
             middles = (starts + stops) / 2

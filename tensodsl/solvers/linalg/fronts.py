@@ -5,11 +5,12 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import sparse
 
+from tensodsl.geometry.numbering import stretches
 from tensodsl.ir.arrays import Ints
 
 # Two fronts become one if the zeros that it stores cost less than passing entries from one to the other.
 _ZERO = 8  # the cost of a stored zero, beside that of an entry passed on
-_CALLS = 8_000  # that of the calls for one more front
+_CALLS = 10_000  # that of the calls for one more front
 _NARROW, _WIDEST = (
     48,
     192,
@@ -46,10 +47,10 @@ def find_fronts(filled: sparse.csc_array, sizes: Ints) -> Fronts:
     fronts, vertices = np.divmod(np.sort(np.concatenate(keys)), count)
     return Fronts(
         order=dofs_of(sizes, order),
-        pivots=_starts(np.bincount(number[:-1], sizes)),
+        pivots=starts_of(np.bincount(number[:-1], sizes)),
         rows=dofs_of(sizes[order], vertices),
-        starts=_starts(np.bincount(fronts, sizes[order][vertices])),
-        levels=_starts(np.bincount(heights[heads])),
+        starts=starts_of(np.bincount(fronts, sizes[order][vertices])),
+        levels=starts_of(np.bincount(heights[heads])),
     )
 
 
@@ -75,11 +76,10 @@ def _merged(parents: list[int], sizes: list[int], touched: list[int]) -> tuple[I
     return found, np.array(heights)
 
 
-def _starts(counts: Ints) -> Ints:
+def starts_of(counts: Ints) -> Ints:
     return np.concatenate([[0], np.cumsum(counts)]).astype(np.intp)
 
 
 def dofs_of(sizes: Ints, vertices: Ints) -> Ints:
     """Those of each of these vertices in turn."""
-    counts = sizes[vertices]
-    return np.repeat(_starts(sizes)[vertices] - _starts(counts)[:-1], counts) + np.arange(counts.sum())
+    return stretches(starts_of(sizes)[vertices], sizes[vertices])

@@ -4,8 +4,7 @@ A front is a panel [A; B] of the lower triangle. With A = R S Rᵀ, where S hold
 of later fronts. It then becomes [R⁻¹; −B A⁻¹] in place, so that each pass of a solve is one product for each front.
 """
 
-from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+from collections.abc import Iterable
 from itertools import pairwise
 
 import numpy as np
@@ -13,83 +12,36 @@ from scipy import sparse
 from scipy.linalg import blas, lapack
 
 from tensodsl.ir.arrays import Floats, Ints
+from tensodsl.solvers.linalg.factor_layout import STRIP, FactorLayout, slices
 from tensodsl.solvers.linalg.factorization import ZeroPivot
 from tensodsl.solvers.linalg.fronts import Fronts
 
-_STRIP = 128  # columns of an update that are made at once, so that most of its upper triangle is passed over
 _KEPT_PLACES = 5_000_000  # up to so many entries of updates, it is worth the memory to keep where they go
 _KEPT_FROM = 3  # the factorization that shows that more are to come; a net needs only two
 
 
-def _slices(bounds: Ints) -> list[slice]:
-    return [slice(*pair) for pair in pairwise(bounds.tolist())]
-
-
-@dataclass(frozen=True, eq=False)
-class _Touched:
-    """The m later dofs that a front touches, which are the pivots of a few later fronts."""
-
-    row_starts: Ints  # (m, few) where each has its row in the panel of each of those
-    owners: Ints  # (m,) the one of those that has its column
-    columns: Ints  # (m,) in that panel
-
-    def __iter__(self) -> Iterator[Ints]:
-        """Where the entries of each strip of the front's update go."""
-        for first in range(0, len(self.owners), _STRIP):
-            targets = self.row_starts[first:].take(self.owners[first : first + _STRIP], axis=1)
-            targets += self.columns[first : first + _STRIP]
-            yield targets.ravel()
-
-
 class Supernodal:
-    """What all matrices of one pattern share. The panels lie one after another in a flat array, each row by row."""
+    """What all matrices of one pattern share."""
 
     def __init__(self, pattern: sparse.csc_array, fronts: Fronts) -> None:
-        self.fronts, self.ranks = fronts, np.argsort(fronts.order)
-        self.pivots, self._counts, sizes = (
-            _slices(fronts.pivots),
-            np.diff(fronts.pivots),
-            np.diff(fronts.starts),
-        )
-        self._starts, numbers = np.concatenate([[0], np.cumsum(self._counts * sizes)]), np.arange(len(sizes))
-        self._owners = numbers.repeat(self._counts)
-        self._columns = np.arange(len(self.ranks)) - fronts.pivots[self._owners]  # of each dof, in its panel
-        self._keys = numbers.repeat(sizes) * len(self.ranks) + fronts.rows
+        self.fronts, self.ranks, self.pivots = fronts, np.argsort(fronts.order), slices(fronts.pivots)
         rows, columns = self.ranks[pattern.indices], self.ranks.repeat(np.diff(pattern.indptr))
-        self._lower = np.flatnonzero(rows >= columns)
-        rows, columns = rows[self._lower], columns[self._lower]
-        self._places = self._row_starts(self._owners[columns], rows) + self._columns[columns]
-        self._targets: list[Iterable[Ints]] = [self._touched(front) for front in numbers.tolist()]
-        self._is_small, self._uses = ((sizes - self._counts) ** 2).sum() <= _KEPT_PLACES, 0
-
-    def _row_starts(self, fronts: Ints, rows: Ints) -> Ints:
-        """Where these rows begin in the panels of these fronts."""
-        within = self._keys.searchsorted(fronts * len(self.ranks) + rows) - self.fronts.starts[fronts]
-        return self._starts[fronts] + within * self._counts[fronts]
-
-    def _touched(self, front: int) -> _Touched:
-        first, last = self.fronts.starts[front : front + 2]
-        rows = self.fronts.rows[first + self._counts[front] : last]
-        owners = self._owners[rows]
-        later = np.array(list(dict.fromkeys(owners.tolist())), np.intp)[:, None]
-        starts = self._row_starts(later, rows)
-        starts[owners < later] = self._starts[-1]  # what is above the diagonal goes past the last panel
-        return _Touched(starts.T.copy(), later[:, 0].searchsorted(owners), self._columns[rows])
+        self._layout, self._lower = FactorLayout(fronts), np.flatnonzero(rows >= columns)
+        self._places = self._layout.places(rows[self._lower], columns[self._lower])
+        self._updates: list[Iterable[Ints]] = list(self._layout.updates())
+        self._uses = 0
 
     def factorize(self, entries: Floats) -> "FrontFactors":
         self._uses += 1
-        if self._is_small and self._uses == _KEPT_FROM:
-            self._targets = [list(strips) for strips in self._targets]
-        # Unlike `zeros`, `full` gets large pages of memory.
-        storage, signs = np.full(self._starts[-1] + self._counts.max(), 0.0), np.ones(len(self.ranks))
-        storage[self._places] = entries.take(self._lower)
-        shapes = zip(_slices(self._starts), self._counts.tolist(), strict=True)
-        panels = [storage[part].reshape(-1, count) for part, count in shapes]
-        for panel, pivots, strips in zip(panels, self.pivots, self._targets, strict=True):
+        if self._uses == _KEPT_FROM and self._layout.updated <= _KEPT_PLACES:
+            self._updates = [list(strips) for strips in self._updates]
+        (whole, panels), signs = self._layout.zeros(), np.ones(len(self.ranks))
+        whole[self._places] = entries.take(self._lower)
+        for panel, pivots, strips in zip(panels, self.pivots, self._updates, strict=True):
             below, signed = _eliminate(panel, signs[pivots])
-            for number, targets in enumerate(strips):
-                first = number * _STRIP
-                np.add.at(storage, targets, (below[first:] @ signed[first : first + _STRIP].T).ravel())
+            for number, places in enumerate(strips):
+                first = number * STRIP
+                np.add.at(whole, places, (below[first:] @ signed[first : first + STRIP].T).ravel())
         return FrontFactors(self, panels, signs)
 
 
@@ -128,7 +80,7 @@ class FrontFactors:
         self._levels = []
         for first, last in pairwise(fronts.levels.tolist()):
             starts = fronts.starts[first : last + 1]
-            steps = zip(panels[first:last], plan.pivots[first:last], _slices(starts - starts[0]), strict=True)
+            steps = zip(panels[first:last], plan.pivots[first:last], slices(starts - starts[0]), strict=True)
             pivots = slice(fronts.pivots[first], fronts.pivots[last])
             self._levels.append((pivots, fronts.rows[starts[0] : starts[-1]], list(steps)))
 
