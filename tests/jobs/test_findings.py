@@ -143,3 +143,10 @@ def test_a_taut_wheel_keeps_to_the_form_that_is_drawn():
 
 def test_arches_that_fall_over_are_named_and_not_the_cloth_that_they_take_along():
     assert "`arch` from swinging" in verdicts.judged_once(verdicts.job_of(2366)).reason
+
+
+@pytest.mark.parametrize("seed", [20394, 20472])
+def test_a_weak_edge_cable_is_blamed_for_the_neck_that_it_draws_in(seed):
+    job = verdicts.job_of(seed)
+    assert job.flaw.name == "edge cables too weak to span"
+    assert verdicts.judged_once(job).outcome == verdicts.REFUSED

@@ -6,6 +6,7 @@ from tensodsl.geometry.numbering import edge_keys, locate
 from tensodsl.geometry.vectors import lengths_between
 from tensodsl.ir.arrays import Bools, Floats, Ints
 from tensodsl.ir.forms import FormProblem
+from tensodsl.ir.structure import Structure
 from tensodsl.solvers.elements.membrane.geometry import TriangleGeometry
 from tensodsl.solvers.elements.vectors import dots, lengths
 from tensodsl.solvers.errors import FormFault, NoForm
@@ -34,6 +35,7 @@ class EdgeCables:
         self.loops = self.forced & ~anchored[self._ends[:, 0]]
         across, self.sheared = cloth_beside(self._ends, mesh, asked, structure.positions)
         self.sheared &= self.forced
+        self._across = across
         self._trace(problem, np.nan_to_num(sags))
         chord = lengths_between(structure.positions, self._feet)
         sag = self._sags[:, 0] + self._sags[:, 1] * chord
@@ -53,9 +55,7 @@ class EdgeCables:
         np.minimum.at(low, ends, sags[self.sagging, None])
         np.maximum.at(high, ends, sags[self.sagging, None])
         passes &= np.isclose(low, high, rtol=SAME, atol=0).all(axis=1)
-        labels = np.where(passes[ends], ends, count + np.arange(ends.size).reshape(-1, 2))
-        parts = connected_parts(count + ends.size, labels)[labels[:, 0]]
-        _, first, self._run = np.unique(parts, return_index=True, return_inverse=True)
+        _, first, self._run = np.unique(_runs(ends, passes), return_index=True, return_inverse=True)
         self._sags, runs = sags[self.sagging][first], np.column_stack([self._run, self._run])
         self._inner, self._inner_run = ends[passes[ends]], runs[passes[ends]]
         foot_counts = np.bincount(runs[~passes[ends]], minlength=len(first))
@@ -84,6 +84,20 @@ class EdgeCables:
         nodes = np.column_stack([self._inner[deepest], self._feet])
         return sag / asked - 1, nodes, slopes / asked[:, None, None]
 
+    def too_weak(self, structure: Structure) -> Ints:
+        """The runs of given force T whose radius T / n is less than half their chord, as drawn."""
+        members = np.flatnonzero((self.force > 0) & ~self.sagging & ~self.loops & (self._across > 0))
+        ends, count = self._ends[members], len(structure.positions)
+        passes = np.bincount(self._ends[self.active].ravel(), minlength=count) == 2
+        passes &= ~structure.supports.supported()
+        runs, weak = _runs(ends, passes), np.zeros(len(members), bool)
+        for run in np.unique(runs):
+            own = runs == run
+            if len(feet := ends[own][~passes[ends[own]]]) == 2:
+                chord = lengths_between(structure.positions, feet[None])
+                weak[own] = (self.force[members[own]] < self._across[members[own]] * chord / 2).all()
+        return members[weak]
+
     def of_each_run(self) -> list[Floats]:
         """The member forces of one run at a time."""
         runs = np.full(len(self.force), -1)
@@ -108,6 +122,12 @@ class EdgeCables:
     def missing(self, positions: Floats, tolerance: float) -> Ints:
         """The members of the runs that miss their sag by more than this share."""
         return np.flatnonzero(self.sagging)[(np.abs(self.misses(positions)[0]) > tolerance)[self._run]]
+
+
+def _runs(ends: Ints, passes: Bools) -> Ints:
+    """A number for each member, which it shares with those that it meets at the nodes that a run `passes`."""
+    labels = np.where(passes[ends], ends, len(passes) + np.arange(ends.size).reshape(-1, 2))
+    return connected_parts(len(passes) + ends.size, labels)[labels[:, 0]]
 
 
 def cloth_beside(

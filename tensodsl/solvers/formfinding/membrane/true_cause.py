@@ -1,4 +1,4 @@
-"""Whether a mast or a ring round an opening, and not the cloth, is why there is no form.
+"""Whether an edge cable, a mast or a ring round an opening, and not the cloth, is why there is no form.
 
 One that gives way takes the cloth with it, so the failure looks like the cloth's own. The test is to hold it where it
 is drawn: if the cloth then has a form, it is at fault.
@@ -26,6 +26,8 @@ _TOPPLED = 0.2  # of its length: a strut with an end this far from the drawing i
 
 def true_cause(fault: NoForm, problem: FormProblem, reached: Surface, solve: FormFinder) -> NoForm:
     """`reached` is the shape in which the search ended."""
+    if fault.reason == "neck" and len(weak := reached.cables.too_weak(problem.structure)):
+        return NoForm("sag", members=weak)
     if fault.reason in (*_SYMPTOMS, "signs", "lengths") and len(struts := _suspects(fault, reached)):
         with suppress(NoForm, ArithmeticError):
             solve(_holding(problem, struts))
