@@ -48,12 +48,11 @@ def gusty_net(n):
     return Case(side("ours", "gusty_net", _GUSTY, n), [Peer("OpenSeesPy", "openseespy", settings, 2, 2e-3)])
 
 
-def roof(job, spec, matrix_type, *algorithms, whole=False):
-    """KrylovNewton fails on both, and the band solvers are slower or fail."""
+def roof(job, spec, matrix_type, whole=False):
+    """KrylovNewton and PeriodicNewton do not always converge, and the band solvers are slower or fail."""
     settings = [
-        side("opensees_roofs", job, _MESH, system, algorithm)
+        side("opensees_roofs", job, _MESH, system, "Newton")
         for system in ("SparseSYM", f"Mumps -matrixType {matrix_type}")
-        for algorithm in algorithms
     ]
     peer, path = Peer("OpenSeesPy", "openseespy", settings, 2, 1e-5), f"tests/benchmarks/{spec}.tns"
     command, prepare = tns("run", path) if whole else None, side("ours", "save_members", path, _MESH)
@@ -133,9 +132,9 @@ CASES = {
     "membrane": taut_membrane(71, 4),
     "membrane_triangles": taut_membrane(50, 3),
     "history": gusty_net(40),
-    "lift": roof("lift", "dome_lift", 2, "Newton"),
-    "losses": roof("losses", "net_losses", 1, "Newton", "PeriodicNewton"),
-    "losses_run": roof("losses", "net_losses", 1, "Newton", whole=True),
+    "lift": roof("lift", "dome_lift", 2),
+    "losses": roof("losses", "net_losses", 1),
+    "losses_run": roof("losses", "net_losses", 1, whole=True),
     "sail": against_release_1(_SAIL, "peak", 3),
     "sail_again": after_a_run_of_the_sail("shown", _SAIL, "peak"),
     "sail_export": after_a_run_of_the_sail("exported", _SAIL, "{folder}/sail.dxf", "all[1]"),
