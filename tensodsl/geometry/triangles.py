@@ -32,11 +32,11 @@ def at_corners(values: Array, corners: Array) -> Array:
 def doubled_areas(points: Array, corners: Array) -> Array:
     """(..., 3): twice the area, along the normal."""
     first, second, third = np.moveaxis(at_corners(points, corners), -2, 0)
-    return crossed(second - first, third - first)
+    return _cross(second - first, third - first)
 
 
-def crossed(first: Array, second: Array) -> Array:
-    """The cross product. Unlike NumPy's, it keeps the order of `at_corners`."""
+def _cross(first: Array, second: Array) -> Array:
+    """Unlike NumPy's, it keeps the order of `at_corners`."""
     (a, b, c), (d, e, f) = first.T, second.T
     return np.array([b * f - c * e, c * d - a * f, a * e - b * d]).T
 
@@ -94,4 +94,4 @@ def cloth_axes(points: Array, corners: Array, warp: Array) -> Array:
     along_normal = np.linalg.norm(laid, axis=1) <= NEGLIGIBLE * np.linalg.norm(warp, axis=1)
     laid[along_normal] = chords_between(points, corners[along_normal])
     laid = normalized(laid)
-    return np.stack([laid.T, crossed(normal, laid).T, normal.T], axis=1).T
+    return np.stack([laid.T, _cross(normal, laid).T, normal.T], axis=1).T

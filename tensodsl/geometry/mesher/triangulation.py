@@ -8,7 +8,6 @@ from tensodsl.geometry.curves import cross
 from tensodsl.geometry.numbering import edge_keys, locate
 from tensodsl.geometry.polygons import Array
 from tensodsl.geometry.tolerances import NEGLIGIBLE, NOISE
-from tensodsl.geometry.triangles import at_corners, crossed
 
 _WORST_FIRST = 4  # a triangle's say in smoothing is its distortion to this power
 _STEP = 0.3  # of the way to where its triangles want a node, in one sweep
@@ -26,8 +25,8 @@ def edges_of(triangles: Array) -> Array:
 
 
 def plan_areas(points: Array, triangles: Array) -> Array:
-    first, second, third = np.moveaxis(at_corners(points, triangles), -2, 0)
-    return cross(second - first, third - first) / 2
+    first = points[triangles[..., 0]]
+    return cross(points[triangles[..., 1]] - first, points[triangles[..., 2]] - first) / 2
 
 
 def connected(points: Array, edges: Array, inner: Array) -> Array:
@@ -44,17 +43,11 @@ def connected(points: Array, edges: Array, inner: Array) -> Array:
     return mesh.triangles_array()["vertices"].astype(np.intp)
 
 
-def _round_corners(points: Array, triangles: Array) -> tuple[Array, Array, Array]:
-    """Each (t, 3, 3): the corners, the one after each, and the one before."""
-    at, after, before = (at_corners(points, np.roll(triangles, turn, axis=1)) for turn in (0, -1, 1))
-    return at, after, before
-
-
 def _cotangents(points: Array, triangles: Array) -> Array:
     """(3t,): of the angle at each corner."""
-    at, after, before = _round_corners(points, triangles)
-    ahead, behind = after - at, before - at
-    doubled = np.linalg.norm(crossed(ahead[:, 0], behind[:, 0]), axis=1, keepdims=True)
+    at = points[triangles]
+    ahead, behind = at[:, [1, 2, 0]] - at, at[:, [2, 0, 1]] - at
+    doubled = np.linalg.norm(np.cross(ahead[:, 0], behind[:, 0]), axis=1, keepdims=True)
     return (np.einsum("tci,tci->tc", ahead, behind) / np.maximum(doubled, NOISE)).ravel()
 
 
@@ -118,22 +111,23 @@ def harmonic(points: Array, triangles: Array, placed: Array, tolerance: float) -
 
 def relaxed(points: Array, triangles: Array, fixed: int, sweeps: int) -> Array:
     """Slides each node after the first `fixed` along the surface, to where its triangles are more nearly equilateral."""
-    corners, count = triangles.T.ravel(), len(points)
+    corners, count = triangles.ravel(), len(points)
 
     def total(per_corner: Array) -> Array:
-        return np.array([np.bincount(corners, part.ravel(), count) for part in per_corner.T]).T
+        parts = per_corner.reshape(len(corners), -1).T
+        return np.column_stack([np.bincount(corners, part, count) for part in parts])
 
     for _ in range(sweeps):
-        at, after, before = _round_corners(points, triangles)
-        facing = before - after
-        normals = crossed(facing[:, 0], facing[:, 1])
+        at = points[triangles]
+        facing = at[:, [2, 0, 1]] - at[:, [1, 2, 0]]
+        normals = np.cross(facing[:, 0], facing[:, 1])
         doubled = np.maximum(np.linalg.norm(normals, axis=1), NOISE)
         distortion = np.minimum((facing**2).sum(axis=(1, 2)) / (2 * np.sqrt(3) * doubled), 3)
-        weights = np.broadcast_to(distortion[:, None, None] ** _WORST_FIRST, (len(at), 3, 1))
-        inward = crossed((normals / doubled[:, None])[:, None], facing)
-        apexes = after + facing / 2 + np.sqrt(3) / 2 * inward
+        weights = np.repeat(distortion**_WORST_FIRST, 3).reshape(-1, 3, 1)
+        inward = np.cross((normals / doubled[:, None])[:, None], facing)
+        apexes = at[:, [1, 2, 0]] + facing / 2 + np.sqrt(3) / 2 * inward
         moves = _STEP * total(weights * (apexes - at)) / total(weights)
-        across = total(np.broadcast_to(normals[:, None], at.shape))
+        across = total(np.repeat(normals, 3, axis=0))
         moves -= across * ((moves * across).sum(axis=1) / (across**2).sum(axis=1))[:, None]
         moves[:fixed] = 0
         points = points + _without_folds(points, triangles, moves)
